@@ -1,0 +1,40 @@
+"""The base of every set of options: validated once, then frozen."""
+
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from ._errors import InputError, suggest
+
+
+class Settings(BaseModel):
+    """Options that refuse unknown keys and explain bad values in one plain message."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, arbitrary_types_allowed=True
+    )
+
+    @classmethod
+    def parse(cls, **options: Any) -> Self:
+        """Validate ``options``, raising `InputError` for the first one that is wrong."""
+        try:
+            return cls(**options)
+        except ValidationError as error:
+            problems = error.errors()
+            key = str(problems[0]["loc"][0]) if problems[0]["loc"] else ""
+            if problems[0]["type"] == "extra_forbidden":
+                hint = suggest(key, cls.model_fields)
+                raise InputError(f"There is no option {key!r}.{hint}") from None
+            if problems[0]["type"] == "value_error":
+                raise InputError(str(problems[0]["ctx"]["error"])) from None
+            if problems[0]["type"] == "missing" and key not in options:
+                raise InputError(f"The option {key!r} is needed.") from None
+            # An option that takes several types fails once for each of them.
+            wanted = dict.fromkeys(
+                problem["msg"].removeprefix("Input should be ")
+                for problem in problems
+                if problem["loc"][:1] == problems[0]["loc"][:1]
+            )
+            raise InputError(
+                f"{key} cannot be {options.get(key)!r}: it should be {', or '.join(wanted)}."
+            ) from None

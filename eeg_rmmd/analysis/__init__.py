@@ -1,0 +1,1 @@
+"""The subject analysis, contrasts, electrode groups, group statistics, and their results."""

@@ -1,0 +1,1 @@
+"""The paper's experiments, the EEG comparisons, and speed."""

@@ -1,0 +1,1 @@
+"""Files and MNE objects in, clean labelled trials out; and the simulator."""

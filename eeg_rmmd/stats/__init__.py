@@ -1,0 +1,1 @@
+"""Kernels, statistics, nulls and corrections: arrays in, results out. No MNE, no matplotlib."""

@@ -1,0 +1,1 @@
+"""A cohort's settings, its runner, and resuming."""
