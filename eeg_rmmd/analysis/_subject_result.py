@@ -1,11 +1,14 @@
 """The result of one subject's analysis."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import pandas as pd
 
 from .._typing import Array
+from . import _subject_text as words
 from ._storage import StoredResult
 
 if TYPE_CHECKING:
@@ -86,3 +89,147 @@ class SubjectResult(StoredResult):
     def to_data_frame(self) -> pd.DataFrame:
         """Return a copy of the table of electrodes."""
         return self.electrodes.copy()
+
+    def summary(self) -> str:
+        """Return the finding in plain words.
+
+        Its warnings follow it, then the responsive electrodes outside the set, the FDRs and the
+        number of significant tests, a line each.
+        """
+        return words.summary(self)
+
+    def methods(self) -> str:
+        """Return a paragraph for a paper's methods section, made from the settings."""
+        return words.methods(self)
+
+    def plot_topomap(
+        self,
+        *,
+        kind: Literal["categorized", "statistic", "response", "similarity"] = "categorized",
+        axes: Any = None,
+        show: bool = True,
+    ) -> "Figure":
+        """Draw the categorized electrodes, RMMD above MMD, or the map of one measure.
+
+        Maps are interpolated linearly, so they never leave the range of the values. Electrodes
+        without a position are left off, and named under the head.
+
+        Parameters
+        ----------
+        kind : {"categorized", "statistic", "response", "similarity"}
+            The categorized electrodes (the paper's figure 6), each method's one-vs-all statistic,
+            how well the response repeats, or the similarity to the seed.
+        axes : matplotlib.axes.Axes or a pair of them, optional
+            Where to draw: two for "categorized" and "statistic" (RMMD's, then MMD's), else one.
+            By default, in a new figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._subject import plot_topomap
+
+        return plot_topomap(self, kind, axes, show)
+
+    def plot_groups(self, *, axes: Any = None, show: bool = True) -> "Figure":
+        """Draw the groups A1, A2, A3 and B on the head (the left of the paper's figure 7).
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes, optional
+            Where to draw. By default, in a new figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._subject import plot_groups
+
+        return plot_groups(self, axes, show)
+
+    def plot_fdr(self, *, axes: Any = None, show: bool = True) -> "Figure":
+        """Draw both methods' FDRs with U and the share of A1 found (the right of figure 7).
+
+        The FDRs are shares of the categorized electrodes outside the expected region.
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes, optional
+            Where to draw. By default, in a new figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._subject import plot_fdr
+
+        return plot_fdr(self, axes, show)
+
+    def plot_pairs(self, *, axes: Any = None, show: bool = True) -> "Figure":
+        """Draw the matrix of pairwise tests for RMMD and for MMD, ordered by group.
+
+        The z scores are below the diagonal, and the corrected decisions above it.
+
+        Parameters
+        ----------
+        axes : pair of matplotlib.axes.Axes, optional
+            Where to draw. By default, in a new figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._pairs import plot_pairs
+
+        return plot_pairs(self, axes, show)
+
+    def plot_waveforms(self, *, axes: Any = None, show: bool = True) -> "Figure":
+        """Draw the categorized electrodes' averages against the rest, for RMMD and for MMD.
+
+        Parameters
+        ----------
+        axes : pair of matplotlib.axes.Axes, optional
+            Where to draw. By default, in a new figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._subject import plot_waveforms
+
+        return plot_waveforms(self, axes, show)
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{len(names)} by {m.upper()}" for m, names in self.categorized.items())
+        n_warnings = len(words.warnings(self))
+        caution = f", {n_warnings} warning{'s' * (n_warnings > 1)}" if n_warnings else ""
+        return (
+            f"<SubjectResult | {self.name!r}, {len(self.ch_names)} electrodes, {self.n_trials} "
+            f"trials, seed {self.seed}, categorized: {counts}{caution}>"
+        )
+
+    def _repr_html_(self) -> str:
+        lines = "".join(f"<p>{escape(line)}</p>" for line in self.summary().splitlines())
+        shares = self.fdr.to_html(index=False, na_rep="n/a", float_format="{:.2f}".format, border=0)
+        # The classes keep a notebook from reading a name's dollar signs as mathematics.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{lines}{shares}</div>'
+
+    def _write_report(self, folder: Path) -> None:
+        from ..viz._subject_report import write_subject_report
+
+        write_subject_report(self, folder)

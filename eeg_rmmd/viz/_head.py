@@ -15,15 +15,15 @@ from matplotlib.colorbar import Colorbar
 from matplotlib.colors import Colormap, Normalize, to_rgba, to_rgba_array
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Polygon
-from matplotlib.text import Text
 from scipy.interpolate import griddata
 from scipy.spatial import ConvexHull, KDTree
+from scipy.spatial.distance import cdist
 
 from .._typing import Array
 from ._layout import Layout, flatten
+from ._scaled_text import ScaledText
 from ._style import GREY, INK, SEQUENTIAL, plain
 
-_SMALLEST_POINTS, _LARGEST_POINTS = 3.4, 8.5
 _REACH = 0.36  # how far a field extends past the outermost electrodes, in head radii
 _PIXELS = 128
 
@@ -41,7 +41,7 @@ def draw_topomap(
 ) -> ScalarMappable:
     """Draw ``values``, interpolated linearly, and return what `add_colorbar` needs.
 
-    The ``marked`` electrodes (a mask) are white discs, and those without a value are crosses.
+    The ``marked`` electrodes (a mask) are ringed, and those without a value are crosses.
     """
     layout, values = flatten(positions), np.asarray(values, dtype=float)
     marked = np.zeros(len(names), bool) if marked is None else np.asarray(marked, dtype=bool)
@@ -50,10 +50,8 @@ def draw_topomap(
     shades = draw_field(ax, layout, values, scale)
     missing = np.isnan(values)
     ax.plot(*layout.xy[missing].T, "x", color=GREY, markersize=4, markeredgewidth=0.8, zorder=3)
-    faces = [("white" if layout.on_head else "none") if mark else "none" for mark in marked]
-    draw_discs(ax, layout, faces, [INK if mark else "none" for mark in marked], 1.0)
-    if layout.on_head:
-        shades[marked] = 1
+    rings = np.where(marked, _inks(shades) if layout.on_head else INK, "none")
+    draw_discs(ax, layout, ["none"], rings, 0.9 if layout.on_head else 2)
     draw_names(ax, layout, names, shades, named=(show_names | marked) & ~missing, dots=~missing)
     return scale
 
@@ -119,7 +117,7 @@ def draw_outline(ax: Axes, layout: Layout, names: Sequence[str]) -> None:
         more = f" and {len(left_off) - 3} more" if len(left_off) > 3 else ""
         remark = f"No position: {', '.join(plain(name, width=10) for name in left_off[:3])}{more}"
     if remark:
-        ax.add_artist(_ScaledText(0, -1.1, remark, 0.08, color=GREY, always=True))
+        ax.add_artist(ScaledText(0, -1.1, remark, 0.08, stand_in=remark, color=GREY))
     if layout.on_head:
         line: dict[str, Any] = {"color": INK, "linewidth": 1.0, "zorder": 2}
         ax.add_artist(Circle((0, 0), 1, fill=False, **line))
@@ -139,9 +137,10 @@ def draw_field(ax: Axes, layout: Layout, values: Array, scale: ScalarMappable) -
         draw_discs(ax, layout, shades, ["none"], 0)
     elif known.any():
         xy, rim = layout.xy[known], _rim(layout.xy[known])
-        # The rim takes its nearest electrode's value, so the map never leaves the values' range.
+        # The rim takes a weighted mean of the electrodes near it, so the map stays in their range.
+        weights = (cdist(rim, xy) + 1e-3) ** -6
         points = np.concatenate([xy, rim])
-        heights = values[known][KDTree(xy).query(points)[1]]
+        heights = np.concatenate([values[known], weights @ values[known] / weights.sum(axis=1)])
         centres = (np.arange(_PIXELS) + 0.5) * 2 / _PIXELS - 1
         grid = np.stack(np.meshgrid(centres, centres), axis=-1)
         field = griddata(points, heights, grid, method="linear")
@@ -179,16 +178,23 @@ def draw_names(
     ax: Axes, layout: Layout, names: Sequence[str], shades: Array, *, named: Array, dots: Array
 ) -> None:
     """Write the ``named`` electrodes' names to stand out from ``shades``; else draw ``dots``."""
-    inks = np.where(shades[:, :3] @ [0.299, 0.587, 0.114] < 0.53, "white", INK)
+    inks = _inks(shades)
+    # One size for all but the longest names, since a larger name would look like a result.
+    lengths = np.array([len(name) for name in names])
+    sizes = 2.75 * layout.radius / np.clip(lengths, max(np.median(lengths), 3), None).clip(max=8)
     for index in np.flatnonzero(layout.placed & named):
-        size = layout.radius * min(0.95, 2.75 / min(max(len(names[index]), 1), 8))
         x, y = layout.xy[index]
-        label = plain(names[index], width=8)
-        ax.add_artist(_ScaledText(x, y, label, size, color=inks[index], dot=dots[index]))
+        label, dot = plain(names[index], width=8), "·" if dots[index] else ""
+        ax.add_artist(ScaledText(x, y, label, sizes[index], stand_in=dot, color=inks[index]))
     dotted = layout.placed & dots & ~named
     if dotted.any():
         colors = [to_rgba(ink, 0.6) for ink in inks[dotted]]
         ax.scatter(*layout.xy[dotted].T, s=2, c=colors, linewidths=0, zorder=3)
+
+
+def _inks(shades: Array) -> Array:
+    """Return white for each dark colour, and near-black for each light one."""
+    return np.where(shades[:, :3] @ [0.299, 0.587, 0.114] < 0.53, "white", INK)
 
 
 def _rim(xy: Array) -> Array:
@@ -197,37 +203,3 @@ def _rim(xy: Array) -> Array:
     around = (xy[:, None] + _REACH * np.column_stack([np.cos(turn), np.sin(turn)])).reshape(-1, 2)
     around /= np.maximum(np.hypot(*around.T), 1)[:, None]
     return around[ConvexHull(around).vertices]
-
-
-class _ScaledText(Text):
-    """Text whose size is in head radii, so that it fits its disc in axes of any size."""
-
-    def __init__(
-        self,
-        x: float,
-        y: float,
-        text: str,
-        size: float,
-        *,
-        color: Any,
-        dot: bool = False,
-        always: bool = False,
-    ) -> None:
-        super().__init__(x, y, text, color=color, ha="center", va="center_baseline", zorder=4)
-        self.set(in_layout=False, clip_on=False)
-        self._words, self._size, self._always = text, size, always
-        self._stand_in = "·" if dot else ""
-
-    def draw(self, renderer: Any) -> None:
-        """Draw at the size that the axes have now, or give way if that cannot be read."""
-        origin, above = self.get_transform().transform([(0, 0), (0, self._size)])
-        points = abs(above[1] - origin[1]) / renderer.points_to_pixels(1)
-        legible = self._always or points >= _SMALLEST_POINTS
-        # A change made while drawing must not ask an interactive window to draw again.
-        notify, self.stale_callback = self.stale_callback, None
-        self.set_text(self._words if legible else self._stand_in)
-        self.set_fontsize(
-            min(max(round(points, 1), _SMALLEST_POINTS), _LARGEST_POINTS) if legible else 7
-        )
-        self.stale_callback = notify
-        super().draw(renderer)

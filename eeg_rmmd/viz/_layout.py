@@ -4,12 +4,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
 from scipy.spatial import KDTree
 
 from .._typing import Array
+from ..recordings._sphere import fit_sphere
 
-_USUAL_SPHERE = np.array([0.0, 0.01, 0.04, 0.095])  # centre and radius, metres in the head frame
 _LARGEST_DISC = 0.105
 
 
@@ -55,13 +54,7 @@ def _project(positions: Array) -> Array:
     size = np.median(np.linalg.norm(positions, axis=1))
     if not 0.04 < size < 0.2:  # not metres
         positions = positions * 0.1 / size
-
-    def misfit(sphere: Array) -> Array:
-        # The weak pull towards a usual head settles what few electrodes leave open.
-        off_sphere = np.linalg.norm(positions - sphere[:3], axis=1) - sphere[3]
-        return np.concatenate([off_sphere, 0.3 * (sphere - _USUAL_SPHERE)])
-
-    x, y, z = (positions - least_squares(misfit, _USUAL_SPHERE).x[:3]).T
+    x, y, z = (positions - fit_sphere(positions)[0]).T
     polar, azimuth = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
     # Few electrodes lie below the equator, and at full scale they would crowd all the others.
     polar -= 0.45 * np.maximum(polar - np.pi / 2, 0)
