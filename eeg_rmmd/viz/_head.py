@@ -148,10 +148,9 @@ def draw_field(ax: Axes, layout: Layout, values: Array, scale: ScalarMappable) -
         outside = np.isnan(field)
         field[outside] = heights[KDTree(points).query(grid[outside])[1]]
         limits = ax.get_xlim(), ax.get_ylim()
-        image = ax.imshow(
-            field, scale.cmap, scale.norm, aspect="equal", origin="lower", extent=(-1, 1, -1, 1)
-        )
-        image.set(interpolation="bilinear", clip_path=Polygon(rim, transform=ax.transData))
+        image = ax.imshow(field, aspect="equal", origin="lower", extent=(-1, 1, -1, 1))
+        image.set(cmap=scale.cmap, norm=scale.norm, interpolation="bilinear")
+        image.set_clip_path(Polygon(rim, transform=ax.transData))
         ax.set(xlim=limits[0], ylim=limits[1])
     return shades
 
@@ -182,14 +181,15 @@ def draw_names(
     # One size for all but the longest names, since a larger name would look like a result.
     lengths = np.array([len(name) for name in names])
     sizes = 2.75 * layout.radius / np.clip(lengths, max(np.median(lengths), 3), None).clip(max=8)
-    for index in np.flatnonzero(layout.placed & named):
+    for index in np.flatnonzero(layout.placed & named).tolist():
         x, y = layout.xy[index]
         label, dot = plain(names[index], width=8), "·" if dots[index] else ""
         ax.add_artist(ScaledText(x, y, label, sizes[index], stand_in=dot, color=inks[index]))
     dotted = layout.placed & dots & ~named
     if dotted.any():
         colors = [to_rgba(ink, 0.6) for ink in inks[dotted]]
-        ax.scatter(*layout.xy[dotted].T, s=2, c=colors, linewidths=0, zorder=3)
+        x, y = layout.xy[dotted].T
+        ax.scatter(x, y, s=2, c=colors, linewidths=0, zorder=3)
 
 
 def _inks(shades: Array) -> Array:

@@ -3,6 +3,7 @@
 import base64
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -33,8 +34,19 @@ details { margin-bottom: 1rem; }
 """
 
 
+@dataclass(frozen=True)
+class Link:
+    """A link. It is no kind of string, which pandas would turn into plain text in a table."""
+
+    label: object
+    path: str
+
+
 def text(content: object) -> Markup:
     """Return ``content`` as HTML that shows it as it is."""
+    if isinstance(content, Link):
+        target = quote(content.path, errors="surrogateescape")
+        return Markup('<a href="{}">{}</a>').format(target, text(content.label))
     return content if isinstance(content, Markup) else escape(printable(content))
 
 
@@ -44,9 +56,9 @@ def paragraph(*parts: object, lead: bool = False) -> Markup:
     return opening + Markup("").join(map(text, parts)) + Markup("</p>")
 
 
-def link(label: object, path: str) -> Markup:
+def link(label: object, path: str) -> Link:
     """Return a link to a file, given by its path from the report with forward slashes."""
-    return Markup('<a href="{}">{}</a>').format(quote(path, errors="surrogateescape"), text(label))
+    return Link(label, path)
 
 
 def alerts(messages: Iterable[object]) -> Markup:
@@ -147,5 +159,5 @@ def _cell(value: Any) -> str:
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return "n/a"
     if isinstance(value, float | np.floating):
-        return f"{value:.0f}" if 1e3 <= abs(value) < 1e6 else f"{value:.3g}"
+        return f"{value:.0f}" if 1e3 <= abs(float(value)) < 1e6 else f"{value:.3g}"
     return str(text(value))

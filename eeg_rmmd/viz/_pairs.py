@@ -76,7 +76,8 @@ def _label_electrodes(ax: Axes, names: list[str]) -> None:
     """Name the rows and columns. As ticks, these would take longer than all other figures."""
     count = len(names)
     size = min(0.9, 0.027 * count)
-    gap, below = 0.4 * size, {"rotation": 90, "rotation_mode": "anchor"}
+    gap = 0.4 * size
+    below: dict[str, Any] = {"rotation": 90, "rotation_mode": "anchor"}
     for index, name in enumerate(names):
         label = plain(name, width=10)
         ax.add_artist(ScaledText(-0.5 - gap, index, label, size, ha="right"))

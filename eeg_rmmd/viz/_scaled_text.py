@@ -16,7 +16,7 @@ class ScaledText(Text):
     def __init__(
         self, x: float, y: float, text: str, size: float, *, stand_in: str = "", **look: Any
     ) -> None:
-        look = {"ha": "center", "va": "center_baseline", "zorder": 4} | look
+        look = {"ha": "center", "va": "center_baseline", "zorder": 4, **look}
         super().__init__(x, y, text, in_layout=False, clip_on=False, **look)
         self._words, self._size, self._stand_in = text, size, stand_in
 

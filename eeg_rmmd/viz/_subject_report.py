@@ -47,7 +47,7 @@ def write_subject_report(result: "SubjectResult", folder: Path) -> None:
         name: html.image(png, _CAPTIONS[name])
         for name, png in _save_figures(result, folder).items()
     }
-    sections = {
+    sections: dict[str, list[str]] = {
         "Finding": [*_finding(result), figures["topomap"], *_off_the_maps(result)],
         "Groups and FDRs": [figures["fdr"], html.table(result.fdr)],
         "Waveforms": [figures["waveforms"]],
