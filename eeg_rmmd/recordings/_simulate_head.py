@@ -9,6 +9,7 @@ import numpy as np
 
 from .._errors import InputError, suggest
 from .._typing import Array
+from ._names import resolve_names
 from ._sphere import fit_sphere, unit
 
 _RADIUS = 0.095  # of the model's scalp, in metres; every cap is scaled to it
@@ -91,17 +92,11 @@ def source_map(head: Head, source: Any, visual_field: str) -> Array:
         sides = {"left": [1], "right": [-1], "both": [1, -1]}[visual_field]
         dipoles = _ECCENTRICITY * np.array([_RIGHT_VISUAL * [side, 1, 1] for side in sides])
     elif isinstance(source, str):
-        dipoles = _ECCENTRICITY * head.directions[[_electrode(head.info.ch_names, source)]]
+        (name,) = resolve_names(source, head.info.ch_names, option="source")
+        dipoles = _ECCENTRICITY * head.directions[[head.info.ch_names.index(name)]]
     else:
         dipoles = _inside(head, source)[None]
     return _radial_map(head, tuple(dipoles.ravel()))
-
-
-def _electrode(names: list[str], source: str) -> int:
-    folded = [name.casefold() for name in names]
-    if source.casefold() not in folded:
-        raise InputError(f"The montage has no electrode {source!r}.{suggest(source, names)}")
-    return folded.index(source.casefold())
 
 
 def _inside(head: Head, source: Any) -> Array:

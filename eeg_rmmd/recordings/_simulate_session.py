@@ -7,7 +7,7 @@ import mne
 import numpy as np
 from pydantic import Field, NonNegativeFloat, model_validator
 
-from .._errors import InputError
+from .._resources import check_memory
 from .._settings import Settings
 from .._typing import Array
 from ._simulate_head import Head
@@ -15,7 +15,6 @@ from ._simulate_noise import Noise
 
 _PIECE_SECONDS = 12.0  # noise is made this much at a time, which bounds the working memory
 _GAP = (0.2, 0.4)  # seconds between one trial's end and the next one's start
-_MAX_BYTES = 8e9
 
 
 class Session(Settings):
@@ -55,11 +54,11 @@ class Session(Settings):
     def check_size(self, n_trials: int, n_electrodes: int) -> None:
         """Refuse a simulation that would not fit in memory, before making any of it."""
         n_times = len(self.samples) + (self.output == "raw") * np.mean(_GAP) * self.sfreq
-        if (size := 8 * n_trials * (n_electrodes + 12) * n_times) > _MAX_BYTES:
-            raise InputError(
-                f"{n_trials} trials of {n_electrodes} electrodes at {self.sfreq:g} Hz need about "
-                f"{size / 1e9:.0f} GB. Lower n_trials or sfreq, or shorten the epoch."
-            )
+        check_memory(
+            8 * n_trials * (n_electrodes + 12) * n_times,
+            f"Simulating {n_trials:,} trials of {n_electrodes} electrodes at {self.sfreq:g} Hz",
+            "lower n_trials or sfreq, or shorten the epoch",
+        )
 
 
 def record(
