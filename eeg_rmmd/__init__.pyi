@@ -8,6 +8,7 @@ from .analysis._subject_result import SubjectResult as SubjectResult
 from .recordings._inspect import inspect_recording as inspect_recording
 from .recordings._read import read_recording as read_recording
 from .recordings._simulate import Simulation as Simulation
+from .recordings._simulate import simulate_conditions as simulate_conditions
 from .recordings._simulate import simulate_subject as simulate_subject
 from .stats._corrections import correct_pvalues as correct_pvalues
 from .stats._corrections import sidak_level as sidak_level
