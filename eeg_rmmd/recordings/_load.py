@@ -1,0 +1,337 @@
+"""From a subject's files or MNE objects to clean trials."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError
+from .._typing import Array
+from ._channels import settle_channels
+from ._cut import cut_trials, unusable_events
+from ._damage import find_damage, keep_in_place, least_loss
+from ._electrodes import Electrodes, choose_electrodes, summarize
+from ._events import Events, check_choice_of_events, find_events, merge_simultaneous, select_events
+from ._limits import check_size
+from ._names import count, list_names
+from ._preparation import Preparation
+from ._quality import bridge_warnings, noise_warnings
+from ._quiet import quiet
+from ._runs import Run, hash_inputs, open_runs
+from ._trials import Note, Trials
+from ._window import Window, plan_window
+
+
+@dataclass
+class _Tally:
+    """Every chosen event, and why it gave no trial ("" while it still gives one)."""
+
+    runs: Array
+    numbers: Array  # from 1, among its run's chosen events
+    reasons: Array
+
+    @property
+    def kept(self) -> Array:
+        return self.reasons == ""
+
+    def drop(self, which: Array, reason: str) -> None:
+        """Leave out trials, given as a mask over those still kept."""
+        self.reasons[np.flatnonzero(self.kept)[which]] = reason
+
+    def require_two(self, where: str) -> None:
+        if (left := int(self.kept.sum())) < 2:
+            lost = Counter(self.reasons[~self.kept])
+            causes = "; ".join(f"{n} because {reason}" for reason, n in lost.most_common(5))
+            raise InputError(
+                f"{where} gives {count(left, 'usable trial')} from "
+                f"{count(len(self.reasons), 'event')}, and the tests need at least 2. "
+                + (f"Left out: {causes}." if lost else "Choose more events, or give more runs.")
+            )
+
+    def notes(self, runs: list[Run]) -> list[Note]:
+        groups: dict[tuple[int, str], list[int]] = {}
+        for index in np.flatnonzero(~self.kept):
+            groups.setdefault((self.runs[index], self.reasons[index]), []).append(
+                self.numbers[index]
+            )
+        many = self.kept.mean() < 0.75
+        return [
+            Note(
+                "warning" if many else "info",
+                "trial left out",
+                runs[run].name,
+                f"{count(len(numbers), 'trial')} of {runs[run].name} (number "
+                f"{list_names(numbers, 40)}) {'is' if len(numbers) == 1 else 'are'} left out "
+                f"because {reason}.",
+            )
+            for (run, reason), numbers in groups.items()
+        ]
+
+
+def load_trials(
+    source: Any,
+    preparation: Preparation,
+    *,
+    event_array: Array | None = None,
+    event_id: Mapping[str, int] | None = None,
+) -> Trials:
+    """Return the clean trials of Epochs, a Raw, a path, a ``BIDSPath``, or a sequence of them.
+
+    ``event_array`` replaces one Raw's own events with an MNE events array. ``event_id`` names its
+    codes, or those of a trigger channel, and chooses them unless ``preparation.events`` does.
+    """
+    with quiet() as caught:
+        runs = open_runs(source)
+        where = list_names([run.name for run in runs], 3)
+        notes = [note for run in runs for note in run.notes]
+        channels = [settle_channels(run.recording.info, preparation.montage) for run in runs]
+        electrodes = choose_electrodes(dict(zip(_labels(runs), channels, strict=True)), preparation)
+        notes += electrodes.notes
+        windows = _plan_windows(runs, preparation)
+        events = _choose_events(runs, preparation, event_array, event_id, where, notes)
+        shape = (len(electrodes.names), len(windows[0].output))
+        check_size(sum(map(len, events)), *shape)
+
+        reasons = [
+            unusable_events(run.recording, chosen, window, preparation)
+            for run, chosen, window in zip(runs, events, windows, strict=True)
+        ]
+        tally = _Tally(
+            np.repeat(np.arange(len(runs)), [len(chosen) for chosen in events]),
+            np.concatenate([np.arange(len(chosen)) + 1 for chosen in events]),
+            np.concatenate(reasons),
+        )
+        tally.require_two(where)
+        data = np.empty((tally.kept.sum(), *shape))
+        spreads, start = [], 0
+        for index, run in enumerate(runs):
+            usable = events[index][np.flatnonzero(reasons[index] == "")]
+            picks = [channels[index].index[name] for name in electrodes.names]
+            out = data[start : (start := start + len(usable))]
+            spreads.append(
+                cut_trials(run.recording, usable, picks, windows[index], preparation, out)
+            )
+            notes += _timing_notes(run, usable, windows[index])
+        inputs = hash_inputs(runs)
+    notes += _warning_notes([str(warning.message) for warning in caught])
+
+    data, kept = _clean(data, np.concatenate(spreads), electrodes, preparation, tally, where, notes)
+    return Trials(
+        data=data,
+        times=np.array(windows[0].output) / windows[0].output_sfreq,
+        sfreq=windows[0].output_sfreq,
+        ch_names=tuple(name for name, keep in zip(electrodes.names, kept, strict=True) if keep),
+        positions=electrodes.positions[kept],
+        events=np.concatenate([chosen.names for chosen in events])[tally.kept],
+        runs=tally.runs[tally.kept],
+        onsets=np.concatenate([chosen.samples for chosen in events])[tally.kept],
+        metadata=_join_metadata(events, tally.kept),
+        notes=tuple(dict.fromkeys(notes + tally.notes(runs))),
+        inputs=inputs,
+    )
+
+
+def _labels(runs: list[Run]) -> list[str]:
+    """Return distinct names for the runs, whose files may have one name in several folders."""
+    names = [run.name for run in runs]
+    return names if len(set(names)) == len(names) else [str(run.path or run.name) for run in runs]
+
+
+def _plan_windows(runs: list[Run], preparation: Preparation) -> list[Window]:
+    windows = [
+        plan_window(
+            preparation,
+            float(run.recording.info["sfreq"]),
+            None if run.continuous else run.recording.times,
+            run.name,
+        )
+        for run in runs
+    ]
+    for run, window in zip(runs, windows, strict=True):
+        if not np.isclose(window.output_sfreq, windows[0].output_sfreq, rtol=1e-4):
+            raise InputError(
+                f"{runs[0].name} is sampled at {windows[0].sfreq:g} Hz and {run.name} at "
+                f"{window.sfreq:g} Hz: join them with --resample {min(w.sfreq for w in windows):g}."
+            )
+        if window.output != windows[0].output:
+            raise InputError(
+                f"The window reaches past the epochs of {runs[0].name} or {run.name}: shorten it "
+                "with --tmin and --tmax."
+            )
+    return windows
+
+
+def _choose_events(
+    runs: list[Run],
+    preparation: Preparation,
+    event_array: Array | None,
+    event_id: Mapping[str, int] | None,
+    where: str,
+    notes: list[Note],
+) -> list[Events]:
+    if event_array is not None and (len(runs) > 1 or not runs[0].continuous):
+        raise InputError(
+            "An events array belongs to one continuous recording. For epochs or several runs, "
+            "choose the events by name."
+        )
+    if event_id is not None and not isinstance(event_id, Mapping):
+        raise InputError(f"event_id maps names to codes, as in {{'left': 1}}, not {event_id!r}.")
+    found = [find_events(run.recording, event_array, event_id) for run in runs]
+    wanted = preparation.events or (tuple(event_id) if event_id else None)
+    needs_choice = event_array is None and any(run.continuous for run in runs)
+    check_choice_of_events(found, wanted, needs_choice, where)
+    # Matched over all runs at once, so that a name means the same in each.
+    names = np.concatenate([events.names for events in found])
+    selected = np.unique(names[select_events(names, wanted)] if wanted else names)
+    chosen = []
+    for run, events in zip(runs, found, strict=True):
+        events = events[np.flatnonzero(np.isin(events.names, selected))]
+        merged = merge_simultaneous(events) if run.continuous else events
+        if repeats := len(events) - len(merged):
+            message = (
+                f"In {run.name}, {count(repeats, 'event')} fell on the same sample as another. "
+                "Each such moment gives one trial."
+            )
+            notes.append(Note("info", "events merged", run.name, message))
+        if not len(merged):
+            message = f"{run.name} has none of the chosen events, so it gives no trial."
+            notes.append(Note("warning", "no events", run.name, message))
+        chosen.append(merged)
+    return chosen
+
+
+def _timing_notes(run: Run, events: Events, window: Window) -> list[Note]:
+    if not run.continuous:
+        return []
+    notes = []
+    at = events.samples - run.recording.first_samp
+    if short := int((at + window.needed.start < 0).sum()):
+        message = (
+            f"The start of {run.name} cuts short the baseline of {count(short, 'trial')}: the "
+            "samples that exist are used."
+        )
+        notes.append(Note("info", "short baseline", run.name, message))
+    if overlapping := int((np.diff(at) < len(window.analysed) - 1).sum()):
+        message = (
+            f"In {run.name}, the window of {count(overlapping, 'trial')} overlaps the next one. "
+            "The tests take trials as independent, so p-values may be too small: shorten the "
+            "window, or choose fewer events."
+        )
+        notes.append(Note("warning", "overlapping trials", run.name, message))
+    return notes
+
+
+def _warning_notes(messages: list[str]) -> list[Note]:
+    short = (
+        "The filter is longer than the epochs or the unbroken parts of the recording, so it "
+        "distorts them. Filter the continuous recording, or raise l_freq."
+    )
+    return [
+        Note("warning", "filter", "", short)
+        if "filter_length" in message
+        else Note("warning", "reader", "", f"MNE warned: {' '.join(message.split())}")
+        for message in messages
+    ]
+
+
+def _clean(
+    data: Array,
+    spread: Array,
+    electrodes: Electrodes,
+    preparation: Preparation,
+    tally: _Tally,
+    where: str,
+    notes: list[Note],
+) -> tuple[Array, Array]:
+    """Leave out damage, re-reference and reject, in place. Return the data and its channels."""
+    names = np.array(electrodes.names)
+    flat, missing = find_damage(spread)
+    named_reference = electrodes.reference & (not electrodes.average)
+    # The recording's own reference is stored as zeros, and is a fair half of linked mastoids.
+    zero = named_reference & flat.all(axis=0) & ~data[0].any(axis=-1)
+    damaged = (flat | missing) & ~zero
+    trials, channels = least_loss(damaged, named_reference)
+    lost = {
+        str(names[index]): f"it {_describe(flat[:, index], missing[:, index])}"
+        for index in np.flatnonzero(~channels)
+    }
+    notes += [
+        Note("warning", "channel left out", name, f"{name} is left out because {reason}.")
+        for name, reason in lost.items()
+    ]
+    for index, trial in zip(
+        np.flatnonzero(tally.kept)[~trials], np.flatnonzero(~trials), strict=True
+    ):
+        culprits = damaged[trial] & channels
+        state = "missing (NaN)" if missing[trial, culprits].any() else "flat"
+        at = "every electrode" if damaged[trial].all() else list_names(names[culprits].tolist(), 4)
+        tally.reasons[index] = f"the signal is {state} at {at}"
+    tally.require_two(where)
+
+    analysed, reference = electrodes.analysed & channels, electrodes.reference & channels
+    if reference.sum() == 1 or (reference.any() and zero[reference].all()):
+        for name in names[analysed & reference].tolist():
+            lost[name] = "it is the reference, and so is zero"
+            notes.append(
+                Note("info", "channel left out", name, f"{name} is left out because {lost[name]}.")
+            )
+        analysed &= ~reference
+    if not analysed.any():
+        raise InputError(f"No electrode is left in {where}: {summarize(lost)}.")
+
+    data = keep_in_place(data, trials, channels)
+    scalp = (electrodes.scalp & ~zero)[channels]
+    notes += bridge_warnings(data, scalp, names[channels], electrodes.positions[channels])
+    if reference.any():
+        weights = reference[channels] / reference.sum()
+        data -= (weights @ data)[:, None]
+    data = keep_in_place(data, np.ones(len(data), bool), analysed[channels])
+
+    if preparation.reject_uv is not None:
+        data = _reject(data, preparation.reject_uv, names[analysed], tally, where, notes)
+    notes += noise_warnings(data, names[analysed], electrodes.positions[analysed])
+    return data, analysed
+
+
+def _describe(flat: Array, missing: Array) -> str:
+    parts = [
+        f"{state} in {'all' if mask.all() else f'{mask.sum()} of'} {len(mask)} trials"
+        for state, mask in (("is flat", flat), ("has NaN or infinite samples", missing))
+        if mask.any()
+    ]
+    return " and ".join(parts)
+
+
+def _reject(
+    data: Array, limit_uv: float, names: Array, tally: _Tally, where: str, notes: list[Note]
+) -> Array:
+    peaks = np.ptp(data, axis=-1)
+    # No EEG spans a tenth of a volt, and none stays under a tenth of a microvolt.
+    if np.median(peaks) > 0.1:
+        message = "The values are too large to be volts, so reject_uv takes them as microvolts."
+        notes.append(Note("info", "unit", "", message))
+    else:
+        peaks *= 1e6
+    over = peaks > limit_uv
+    rejected = over.any(axis=1)
+    worst = names[over.sum(axis=0) == over.sum(axis=0).max()]
+    tally.drop(
+        rejected,
+        f"the peak-to-peak exceeds {limit_uv:g} µV (most often at {list_names(sorted(worst), 3)}; "
+        f"the median trial reaches {np.median(peaks.max(axis=1)):.0f} µV)",
+    )
+    tally.require_two(where)
+    return keep_in_place(data, ~rejected, np.ones(len(names), bool))
+
+
+def _join_metadata(events: list[Events], kept: Array) -> pd.DataFrame | None:
+    if all(chosen.metadata is None for chosen in events):
+        return None
+    tables = [
+        pd.DataFrame(index=range(len(chosen))) if chosen.metadata is None else chosen.metadata
+        for chosen in events
+    ]
+    return pd.concat(tables, ignore_index=True)[kept].reset_index(drop=True)
