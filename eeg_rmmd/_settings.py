@@ -1,5 +1,6 @@
 """The base of every set of options: validated once, then frozen."""
 
+import json
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -38,3 +39,17 @@ class Settings(BaseModel):
             raise InputError(
                 f"{key} cannot be {options.get(key)!r}: it should be {', or '.join(wanted)}."
             ) from None
+
+
+def recorded(settings: BaseModel) -> dict[str, Any]:
+    """Return settings as JSON values; an object such as a montage is recorded by its summary."""
+    text = json.dumps(dict(settings), default=_describe)
+    return json.loads(text)
+
+
+def _describe(value: object) -> object:
+    if isinstance(value, BaseModel):
+        return dict(value)
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return "a Generator" if type(value).__name__ == "Generator" else str(value)

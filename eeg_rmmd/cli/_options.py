@@ -51,6 +51,10 @@ VisualField = Annotated[
     Literal["left", "right", "both"] | None,
     Option(help="Where the stimulus was. It sets the groups, not the finding.  [default: left]"),
 ]
+Bands = Annotated[
+    list[str] | None,
+    Option("--band", metavar="NAME=LOW,HIGH", help="A band in Hz, such as alpha=8,13. Repeat it."),
+]
 Kappa = Annotated[
     str, Option(metavar="auto|K|KP,KQ", help="RMMD's penalty. auto lets the data choose.")
 ]
@@ -76,6 +80,16 @@ def parse_baseline(text: str) -> Literal["auto"] | tuple[float, float] | None:
     if text in ("auto", "none"):
         return "auto" if text == "auto" else None
     return parse_pair(text, "--baseline takes auto, none, or two times such as -0.2,0")
+
+
+def parse_bands(values: list[str] | None) -> dict[str, tuple[float, float]] | None:
+    """Return each band's edges by its name; a band without a name is called after its edges."""
+    bands = {}
+    for value in values or ():
+        name, _, edges = value.rpartition("=")
+        low, high = parse_pair(edges, "--band takes a name and two frequencies, as in alpha=8,13")
+        bands[name or f"{low:g}-{high:g} Hz"] = low, high
+    return bands or None
 
 
 def parse_kappa(text: str) -> Literal["auto"] | float | tuple[float, float]:
