@@ -38,6 +38,8 @@ def finding(result: "SubjectResult") -> str:
             if warnings(result)
             else "A weak response can need more trials, or another window."
         )
+        if result.settings["features"] == "band_power":
+            caveat += " A change of power alone does not count: compare conditions to find one."
         reason = (
             "None met the rule"
             if result.electrodes["responsive"].any()
@@ -182,6 +184,8 @@ def _data_methods(result: "SubjectResult") -> list[str]:
         f"eeg_rmmd {versions['eeg_rmmd']} and MNE-Python {versions['mne']}.",
         f"The data were {_listed(steps)}.",
     ]
+    if settings["baseline"] == "auto" and (settings["scaling"], settings["features"]) != ("trial", "waveform"):
+        sentences.append("Continuous recordings were corrected for the baseline from -0.2 to 0 s.")
     if settings["reject_uv"]:
         sentences.append(f"Trials above {settings['reject_uv']:g} µV peak to peak were dropped.")
     features = f"{len(result.times)} samples"
@@ -209,7 +213,7 @@ def _test_methods(result: "SubjectResult") -> list[str]:
     null = {
         "moments": "a tail fitted to the exact moments of the paired null distribution",
         "permutation": f"{settings['n_permutations']:,} paired resamples",
-        "asymptotic": "the published asymptotic null distribution",
+        "asymptotic": "the published asymptotic null for RMMD, and the paired moments null for MMD",
     }[settings["null"]]
     sentences = [
         "We compared each electrode with all others, and each pair of electrodes, by the maximum "
@@ -240,9 +244,9 @@ def _rule_methods(result: "SubjectResult") -> list[str]:
     )
     rule = _RULES[settings["rule"]].format(test=test)
     sentences = [
-        "An electrode counted as responsive if its mean response exceeded the maximum over "
-        f"electrodes under {settings['n_permutations']:,} random sign flips of whole trials at "
-        f"α = {settings['alpha']:g}; without one, nothing was categorized.",
+        "An electrode counted as responsive if the power of its mean waveform was significant "
+        f"under {settings['n_permutations']:,} random sign flips of whole trials, corrected by the "
+        "maximum over electrodes; without such an electrode, nothing was categorized.",
         f"The seed was {how}.",
         "Similarity placed each electrode's kernel mean embedding between that of the remaining "
         "electrodes (0) and the seed's (1).",

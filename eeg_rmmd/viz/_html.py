@@ -26,6 +26,8 @@ _CSS = """
 .rmmd-table .number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap; }
 .rmmd-figure img { max-width: 100%; }
 .rmmd-figure figcaption { max-width: 52rem; color: #495057; font-size: .9rem; }
+.rmmd-beside { display: flex; flex-wrap: wrap; gap: 0 2rem; }
+.rmmd-beside > figure { flex: 0 1 30rem; } .rmmd-beside > div { flex: 1 1 20rem; }
 details { margin-bottom: 1rem; }
 @media print, (max-width: 700px) {
   #toc, footer { display: none; } #content { margin-left: 0; width: 100%; }
@@ -88,6 +90,12 @@ def image(png: Path, caption: object) -> Markup:
         text(caption),
         text(png.stem),
     )
+
+
+def beside(figure: Markup, *parts: object) -> Markup:
+    """Return a tall `image` with ``parts`` next to it, or under it on a narrow screen."""
+    content = Markup("").join(map(text, parts))
+    return Markup('<div class="rmmd-beside">{}<div>{}</div></div>').format(figure, content)
 
 
 def table(frame: pd.DataFrame, *, max_rows: int = 600, file: str | None = None) -> Markup:

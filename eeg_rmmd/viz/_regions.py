@@ -17,6 +17,10 @@ SHARES = {
     "a1_found": "Share of A1\nfound",
 }
 SHARE_PLACES = np.array([0, 1, 2, 3.25])
+FDR_HEADINGS = {
+    "n_categorized": "U",
+    **{key: text.replace("\n", " ") for key, text in SHARES.items()},
+}
 FDR_MEANING = (
     "The FDRs are shares of the U categorized electrodes that lie outside an expected region: "
     "FDR₀ outside A1, FDR₁ in A3 or B, and FDR₂ in B. They are not Benjamini-Hochberg rates, and "

@@ -8,7 +8,7 @@ from . import _html as html
 from ._figure import get_axes, offscreen, save_figure
 from ._head import head_inches
 from ._layout import has_position
-from ._regions import FDR_MEANING
+from ._regions import FDR_HEADINGS, FDR_MEANING
 
 if TYPE_CHECKING:
     from ..analysis._subject_result import SubjectResult
@@ -47,9 +47,14 @@ def write_subject_report(result: "SubjectResult", folder: Path) -> None:
         name: html.image(png, _CAPTIONS[name])
         for name, png in _save_figures(result, folder).items()
     }
+    remarks = map(html.paragraph, [*words.details(result), *_off_the_maps(result)])
     sections: dict[str, list[str]] = {
-        "Finding": [*_finding(result), figures["topomap"], *_off_the_maps(result)],
-        "Groups and FDRs": [figures["fdr"], html.table(result.fdr)],
+        "Finding": [
+            html.paragraph(words.finding(result), lead=True),
+            html.alerts(words.warnings(result)),
+            html.beside(figures["topomap"], *remarks),
+        ],
+        "Groups and FDRs": [figures["fdr"], html.table(result.fdr.rename(columns=FDR_HEADINGS))],
         "Waveforms": [figures["waveforms"]],
         "Response and similarity": [figures["response"]],
         "One against all": [figures["statistic"]],
@@ -60,14 +65,6 @@ def write_subject_report(result: "SubjectResult", folder: Path) -> None:
         "Inputs and settings": [html.provenance_html(result.settings, result.provenance)],
     }
     html.write_report(folder / "report.html", result.name, sections)
-
-
-def _finding(result: "SubjectResult") -> list[str]:
-    return [
-        html.paragraph(words.finding(result), lead=True),
-        html.alerts(words.warnings(result)),
-        *map(html.paragraph, words.details(result)),
-    ]
 
 
 def _save_figures(result: "SubjectResult", folder: Path) -> dict[str, Path]:
@@ -97,16 +94,17 @@ def _off_the_maps(result: "SubjectResult") -> list[str]:
     if placed.all():
         return []
     if not placed.any():
-        return [html.paragraph("No electrode has a position: give a montage to get maps.")]
+        return ["No electrode has a position: give a montage to get maps."]
     names = ", ".join(name for name, on in zip(result.ch_names, placed, strict=True) if not on)
-    return [html.paragraph(f"Analysed, but on no map for lack of a position: {names}.")]
+    return [f"Analysed, but on no map for lack of a position: {names}."]
 
 
 def _tables(result: "SubjectResult") -> list[str]:
     parts: list[str] = []
     for method, rows in result.electrodes.groupby("method", sort=False):
         by = ["categorized", "similarity", "response"]
-        ranked = rows.sort_values(by, ascending=False, kind="stable").drop(columns="method")
+        columns = list(dict.fromkeys(["electrode", "group", *by, *rows.columns.drop("method")]))
+        ranked = rows.sort_values(by, ascending=False, kind="stable")[columns]
         parts += [
             html.paragraph(
                 f"{str(method).upper()}: the electrodes, the categorized ones first. The columns "
