@@ -18,7 +18,8 @@ from ._montage import (
     template_positions,
     to_metres,
 )
-from ._names import bipolar_pair, count, list_names, other_signal, standard_names
+from ._names import TEMPLATE, bipolar_pair, count, list_names, other_signal, standard_names
+from ._sphere import unit
 from ._trials import Note, Trials
 
 __all__ = ["Channels", "is_bipolar", "require_positions", "settle_channels", "template_positions"]
@@ -77,10 +78,10 @@ def require_positions(trials: Trials) -> None:
     missing = [name for name, known in zip(trials.ch_names, placed, strict=True) if not known]
     caps = likely_montages(trials.ch_names)
     raise InputError(
-        f"{len(missing)} of the {len(placed)} electrodes have no position ({list_names(missing, 4)}): "
-        "the recording holds none, and these are not 10-05 names. Give --montage (montage= in "
-        f"Python) a file of positions or your cap's name{', such as ' * bool(caps)}"
-        f"{' or '.join(caps)}."
+        f"{len(missing)} of the {len(placed)} electrodes have no position "
+        f"({list_names(missing, 4)}): the recording holds none, and these are not 10-05 names. "
+        "Give --montage (montage= in Python) a file of positions or your cap's name"
+        + (f", such as {caps[0]}." if caps else ".")
     )
 
 
@@ -146,6 +147,7 @@ def _place(
     # Some exporters give every channel one and the same point.
     if origin == "file" and len(np.unique(positions[known], axis=0)) < min(2, len(names)):
         return template, "template" if standard.any() else "none"
+    notes += _orientation_notes(template[standard & known], positions[standard & known], origin)
     if (gaps := standard & ~known).any():
         positions[gaps] = _carry_over(template, positions, standard & known)[gaps]
         filled = list_names([name for name, gap in zip(names, gaps, strict=True) if gap])
@@ -164,6 +166,21 @@ def _carry_over(template: Array, positions: Array, shared: Array) -> Array:
         return template
     design = np.column_stack([template, np.ones(len(template))])
     return design @ np.linalg.lstsq(design[shared], positions[shared])[0]
+
+
+def _orientation_notes(template: Array, positions: Array, origin: str) -> list[Note]:
+    """Warn if 10-05 electrodes are not where their names say, as when x and y are swapped."""
+    if len(template) < 8:
+        return []
+    expected, found = (points - points.mean(axis=0) for points in (template, positions))
+    if (np.sum(unit(expected) * unit(found), axis=1) < np.cos(np.radians(40))).mean() < 1 / 3:
+        return []
+    message = (
+        f"The positions in the {origin} are far from where their 10-05 names belong, so the maps "
+        "may be rotated or mirrored. x must point to the right ear, y to the nose and z up. "
+        f"--montage {TEMPLATE} uses the template instead."
+    )
+    return [Note("warning", "position", "", message)]
 
 
 def _separate(electrodes: dict[str, Array]) -> list[Note]:
@@ -186,9 +203,10 @@ def _unplaced(electrodes: dict[str, Array]) -> list[Note]:
     if not missing:
         return []
     bipolar = is_bipolar(missing)
+    channels = count(len(missing), "bipolar channel" if bipolar else "channel")
     message = (
-        f"No position is known for {count(len(missing), 'bipolar channel' if bipolar else 'channel')} "
-        f"({list_names(missing)}): the tables include them, and the maps do not."
+        f"No position is known for {channels} ({list_names(missing)}): the tables include them, "
+        "and the maps do not."
     )
     if not bipolar:
         message += " Give --montage, or --exclude those that are not scalp electrodes."

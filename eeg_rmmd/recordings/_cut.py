@@ -8,7 +8,7 @@ import mne
 import numpy as np
 
 from .._typing import Array
-from ._events import BREAK, Events, annotation_spans
+from ._events import BREAK, Events, annotation_spans, is_bad_span
 from ._preparation import Preparation
 from ._window import Window, band_pass
 
@@ -28,7 +28,7 @@ def unusable_events(
     first, stop = at + window.needed.start, at + window.needed.stop
     spans = zip(recording.annotations.description, *annotation_spans(recording), strict=True)
     for label, begin, end in spans:
-        if label.lower().startswith("bad") or BREAK.match(label):
+        if is_bad_span(label):
             # A marked instant lies between two samples, so a trial may start on it.
             reasons[(first < end) & (stop > begin) & (end > 0)] = (
                 f"of the annotation {str(label)!r}"

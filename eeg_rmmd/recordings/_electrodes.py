@@ -22,6 +22,7 @@ class Electrodes:
     analysed: Array
     reference: Array  # their mean is subtracted; none keeps the file's reference
     average: bool
+    left_out: dict[str, str]  # name -> the reason
     notes: list[Note]
 
 
@@ -79,21 +80,29 @@ def choose_electrodes(runs: dict[str, Channels], preparation: Preparation) -> El
                 )
     if len(reference) == 1 and analysed == reference:
         raise InputError(
-            f"{analysed[0]} is the only electrode, and is zero against itself: use --reference file."
+            f"{analysed[0]} would be its own reference, and so zero: use --reference file."
         )
 
     names = [name for name in everything if name in {*analysed, *reference}]
     positions = np.array([_position(name, settled) for name in names])
-    masks = (np.isin(names, chosen) for chosen in (good, analysed, reference))
-    return Electrodes(names, positions, *masks, average, notes)
+    scalp, is_analysed, is_reference = (
+        np.isin(names, chosen) for chosen in (good, analysed, reference)
+    )
+    return Electrodes(names, positions, scalp, is_analysed, is_reference, average, left_out, notes)
 
 
-def summarize(reasons: dict[str, str]) -> str:
-    """Return the channels, grouped by the reason why they are left out."""
+def group_by_reason(left_out: dict[str, str]) -> dict[str, list[str]]:
+    """Return the channels that are left out for each reason."""
     groups: dict[str, list[str]] = {}
-    for name, reason in reasons.items():
+    for name, reason in left_out.items():
         groups.setdefault(reason, []).append(name)
-    return "; ".join(f"{list_names(names, 6)} ({reason})" for reason, names in groups.items())
+    return groups
+
+
+def summarize(left_out: dict[str, str]) -> str:
+    """Return the channels and why they are left out, for an error message."""
+    groups = group_by_reason(left_out).items()
+    return "; ".join(f"{list_names(names, 6)} ({reason})" for reason, names in groups)
 
 
 def _left_out(runs: dict[str, Channels], everything: list[str]) -> dict[str, str]:

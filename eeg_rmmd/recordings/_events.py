@@ -16,7 +16,7 @@ from ._names import list_names, other_signal
 
 # Annotations that mark a break in the recording, and those that mark no event of the task.
 BREAK = re.compile(r"edge\b.*|boundary$|new segment/.*|bad[_ ](boundary|acq_skip)", re.IGNORECASE)
-_HOUSEKEEPING = re.compile(r"bad.*|syncstatus/.*|marker/impedance|\+\d+\.\d+$|$", re.IGNORECASE)
+_HOUSEKEEPING = re.compile(r"syncstatus/.*|marker/impedance|\+\d+\.\d+$|$", re.IGNORECASE)
 _SUMMED_TRIGGERS = ("STI101", "STI 014", "STI014", "Status")
 
 
@@ -40,7 +40,7 @@ class Events:
 def find_events(
     recording: Any, event_array: Array | None = None, event_id: Mapping[str, int] | None = None
 ) -> Events:
-    """Return the events of Epochs, of an MNE events array, or of a Raw's annotations and triggers."""
+    """Return the events of Epochs, of an events array, or of a Raw's annotations and triggers."""
     metadata = None
     if isinstance(recording, mne.BaseEpochs):
         samples, names = _name_codes(recording.events, recording.event_id)
@@ -56,7 +56,7 @@ def find_events(
                 samples.append(sample)
                 names.append(name)
                 extras.append({})
-        metadata = pd.DataFrame(extras) if any(extras) else None
+        metadata = pd.DataFrame(extras).apply(_as_numbers) if any(extras) else None
     events = Events(np.array(names, str), np.array(samples, int), np.arange(len(names)), metadata)
     return events[np.argsort(events.samples, kind="stable")]
 
@@ -123,6 +123,11 @@ def merge_simultaneous(events: Events) -> Events:
     return Events(np.array(names, str), kept.samples, kept.rows, kept.metadata)
 
 
+def is_bad_span(label: str) -> bool:
+    """Return whether an annotation marks data that no trial may include."""
+    return label.lower().startswith("bad") or bool(BREAK.match(label))
+
+
 def annotation_spans(raw: mne.io.BaseRaw) -> tuple[Array, Array]:
     """Return the first sample of each annotation and the one after it, from the data's start."""
     start = (raw.annotations.onset - raw.first_time) * raw.info["sfreq"]
@@ -144,6 +149,13 @@ def _compact(tag: str) -> str:
     return re.sub(r"^(\d+)\.0+$", r"\1", "".join(tag.split()))
 
 
+def _as_numbers(column: pd.Series) -> pd.Series:
+    """Return a column of an events table as numbers if it holds only numbers and gaps."""
+    column = column.mask(column.isin(["", "n/a"]))
+    numbers = pd.to_numeric(column, errors="coerce")
+    return numbers if numbers.count() == column.count() else column
+
+
 def _check_array(event_array: Any) -> Array:
     array = np.asarray(event_array)
     if array.ndim != 2 or array.shape[1] != 3 or array.dtype.kind not in "iu":
@@ -163,7 +175,7 @@ def _name_codes(array: Array, event_id: Mapping[str, int] | None) -> tuple[list[
 
 def _from_annotations(raw: mne.io.BaseRaw) -> tuple[list[int], list[str], list[dict[str, Any]]]:
     labels = [str(label).strip() for label in raw.annotations.description]
-    keep = [i for i, s in enumerate(labels) if not (BREAK.match(s) or _HOUSEKEEPING.match(s))]
+    keep = [i for i, s in enumerate(labels) if not (is_bad_span(s) or _HOUSEKEEPING.match(s))]
     samples = annotation_spans(raw)[0][keep] + raw.first_samp
     extras = raw.annotations.extras
     return samples.tolist(), [labels[i] for i in keep], [dict(extras[i]) for i in keep]

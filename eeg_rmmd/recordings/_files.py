@@ -66,15 +66,25 @@ def companions(path: Path) -> dict[str, Path]:
     """Return the "data" and "marker" files that a header points to, whether or not they exist."""
     if path.suffix.lower() == ".set":
         return {"data": any_case(path.with_suffix(".fdt"))}
-    if path.suffix.lower() not in (".vhdr", ".ahdr") or not path.is_file():
+    if path.suffix.lower() != ".vhdr" or not path.is_file():
         return {}
+    named = re.findall(r"(?im)^(Data|Marker)File\s*=\s*(\S.*?)\s*$", brainvision_header(path))
+    files = {}
+    for role, name in named:
+        # The three files are often renamed without the names inside the header.
+        renamed = path.with_suffix(".vmrk" if role.lower() == "marker" else Path(name).suffix)
+        candidates = [any_case(path.parent / name), any_case(renamed)]
+        files[role.lower()] = next(filter(Path.is_file, candidates), candidates[0])
+    return files
+
+
+def brainvision_header(path: Path) -> str:
+    """Return the text of a .vhdr file, which older recorders wrote in Latin-1."""
     content = path.read_bytes()
     try:
-        text = content.decode("utf-8")
+        return content.decode("utf-8")
     except UnicodeDecodeError:
-        text = content.decode("latin-1")
-    named = re.findall(r"^(Data|Marker)File\s*=\s*(\S.*?)\s*$", text, re.MULTILINE | re.IGNORECASE)
-    return {role.lower(): path.parent / name for role, name in named}
+        return content.decode("latin-1")
 
 
 def any_case(path: Path) -> Path:

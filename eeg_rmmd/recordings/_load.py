@@ -19,8 +19,8 @@ from ._limits import check_size
 from ._names import count, list_names
 from ._preparation import Preparation
 from ._quality import bridge_warnings, noise_warnings
-from ._quiet import quiet
-from ._runs import Run, hash_inputs, open_runs
+from ._quiet import as_notes, quiet
+from ._runs import Run, hash_inputs, label_runs, open_runs
 from ._trials import Note, Trials
 from ._window import Window, plan_window
 
@@ -88,7 +88,9 @@ def load_trials(
         where = list_names([run.name for run in runs], 3)
         notes = [note for run in runs for note in run.notes]
         channels = [settle_channels(run.recording.info, preparation.montage) for run in runs]
-        electrodes = choose_electrodes(dict(zip(_labels(runs), channels, strict=True)), preparation)
+        electrodes = choose_electrodes(
+            dict(zip(label_runs(runs), channels, strict=True)), preparation
+        )
         notes += electrodes.notes
         windows = _plan_windows(runs, preparation)
         events = _choose_events(runs, preparation, event_array, event_id, where, notes)
@@ -116,7 +118,7 @@ def load_trials(
             )
             notes += _timing_notes(run, usable, windows[index])
         inputs = hash_inputs(runs)
-    notes += _warning_notes([str(warning.message) for warning in caught])
+    notes += as_notes(caught, where)
 
     data, kept = _clean(data, np.concatenate(spreads), electrodes, preparation, tally, where, notes)
     return Trials(
@@ -132,12 +134,6 @@ def load_trials(
         notes=tuple(dict.fromkeys(notes + tally.notes(runs))),
         inputs=inputs,
     )
-
-
-def _labels(runs: list[Run]) -> list[str]:
-    """Return distinct names for the runs, whose files may have one name in several folders."""
-    names = [run.name for run in runs]
-    return names if len(set(names)) == len(names) else [str(run.path or run.name) for run in runs]
 
 
 def _plan_windows(runs: list[Run], preparation: Preparation) -> list[Window]:
@@ -224,19 +220,6 @@ def _timing_notes(run: Run, events: Events, window: Window) -> list[Note]:
     return notes
 
 
-def _warning_notes(messages: list[str]) -> list[Note]:
-    short = (
-        "The filter is longer than the epochs or the unbroken parts of the recording, so it "
-        "distorts them. Filter the continuous recording, or raise l_freq."
-    )
-    return [
-        Note("warning", "filter", "", short)
-        if "filter_length" in message
-        else Note("warning", "reader", "", f"MNE warned: {' '.join(message.split())}")
-        for message in messages
-    ]
-
-
 def _clean(
     data: Array,
     spread: Array,
@@ -284,7 +267,8 @@ def _clean(
 
     data = keep_in_place(data, trials, channels)
     scalp = (electrodes.scalp & ~zero)[channels]
-    notes += bridge_warnings(data, scalp, names[channels], electrodes.positions[channels])
+    notes += bridge_warnings(data, scalp, names[channels])
+    notes += noise_warnings(data, scalp, names[channels], electrodes.positions[channels])
     if reference.any():
         weights = reference[channels] / reference.sum()
         data -= (weights @ data)[:, None]
@@ -292,7 +276,6 @@ def _clean(
 
     if preparation.reject_uv is not None:
         data = _reject(data, preparation.reject_uv, names[analysed], tally, where, notes)
-    notes += noise_warnings(data, names[analysed], electrodes.positions[analysed])
     return data, analysed
 
 

@@ -1,6 +1,7 @@
 """Electrode positions from the 10-05 template, a built-in montage or a file."""
 
 import re
+import tempfile
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -11,8 +12,10 @@ import numpy as np
 
 from .._errors import InputError, suggest
 from .._typing import Array
+from ._event_table import parse_number
 from ._names import TEMPLATE, bare_name, list_names, standard_names
 from ._quiet import quiet
+from ._tables import read_table, read_text
 
 _HEAD_RADIUS = 0.095
 _MONTAGE_READERS = {
@@ -143,26 +146,29 @@ def _in_head_frame(montage: mne.channels.DigMontage) -> dict[str, Array]:
 
 def _read_montage(path: Path) -> mne.channels.DigMontage:
     suffix = path.suffix.lower()
-    if suffix in (".tsv", ".csv", ".txt") and (montage := _read_xyz_table(path)):
-        return montage
-    return _MONTAGE_READERS.get(suffix, mne.channels.read_custom_montage)(path)
+    # MNE's own .txt holds angles, under a header of Site, Theta and Phi.
+    angles = suffix == ".txt" and re.match(r"(?i)\s*\w+\s+theta\s+phi", read_text(path))
+    if suffix in (".tsv", ".csv", ".txt") and not angles:
+        return _read_xyz_table(path)
+    if suffix in _MONTAGE_READERS:
+        return _MONTAGE_READERS[suffix](path)
+    # MNE picks the format by an extension in lower case, and reads only plain UTF-8.
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, f"montage{suffix}")
+        copy.write_text(read_text(path).strip() + "\n", encoding="utf-8")
+        return mne.channels.read_custom_montage(copy)
 
 
-def _read_xyz_table(path: Path) -> mne.channels.DigMontage | None:
-    """Read a table of name, x, y and z. Return None if its columns are others, such as angles."""
-    from ._tables import read_table
-
-    table = read_table(path).rename(columns=lambda column: str(column).strip().casefold())
-    label = next((c for c in ("name", "label", "electrode", "channel") if c in table), None)
-    if label is None or not {"x", "y", "z"} <= set(table.columns):
-        return None
+def _read_xyz_table(path: Path) -> mne.channels.DigMontage:
+    columns = {"name": ("label", "labels", "electrode", "channel", "ch_name", "site")}
+    axes = {axis: tuple(f"{axis} {unit}" for unit in ("m", "cm", "mm")) for axis in "xyz"}
+    table = read_table(path, columns=columns | axes)
     points = {}
-    for name, *cells in table[[label, "x", "y", "z"]].itertuples(index=False):
+    for line, name, *cells in table[["name", "x", "y", "z"]].itertuples():
         if name in points:
             raise InputError(f"{path.name} gives {name} twice: keep one row for each electrode.")
-        points[name] = np.array(
-            [float(str(c).replace(",", ".").replace("n/a", "nan") or "nan") for c in cells]
-        )
+        if name and all(cells):
+            points[name] = np.array([parse_number(cell, line, path) for cell in cells])
     fiducials = {
         role: points.pop(name)
         for role, spellings in _FIDUCIALS.items()

@@ -53,6 +53,12 @@ def open_runs(source: Any) -> list[Run]:
     ]
 
 
+def label_runs(runs: list[Run]) -> list[str]:
+    """Return distinct names for the runs, whose files may have one name in several folders."""
+    names = [run.name for run in runs]
+    return names if len(set(names)) == len(names) else [str(run.path or run.name) for run in runs]
+
+
 def hash_inputs(runs: list[Run]) -> tuple[dict[str, str], ...]:
     """Return the name and SHA-256 of each file and object."""
     inputs, seen = [], set()

@@ -123,7 +123,7 @@ def plan_window(preparation: Preparation, sfreq: float, times: Array | None, whe
         baseline = _overlap(baseline, stretch)
         if outside or len(baseline) < 2:
             raise InputError(
-                f"The baseline from {interval[0]:g} to {interval[1]:g} s needs at least two samples "
+                f"The baseline from {interval[0]:g} to {interval[1]:g} s needs two samples "
                 f"and must lie inside {spans}: choose another, or --baseline none."
             )
     return Window(sfreq, ratio, analysed, baseline, output, stretch)
