@@ -3,15 +3,51 @@
 import hashlib
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._typing import PathLike
 
 RECORDING_SUFFIXES = (".fif", ".edf", ".bdf", ".gdf", ".vhdr", ".set", ".cnt", ".raw", ".mff")
 _ENDING = re.compile(r"([-_.](epo|raw|eeg))+$", re.IGNORECASE)
 _SIDECARS = ("_events.tsv", "_channels.tsv", "_electrodes.tsv", "_coordsystem.json", "_eeg.json")
+
+
+class _Listing(NamedTuple):
+    by_name: dict[str, Path]  # keyed in lower case
+    recordings: list[Path]
+    sidecars: list[Path]
+
+
+_listings: ContextVar[dict[Path, _Listing] | None] = ContextVar("listings", default=None)
+
+
+@contextmanager
+def remembered_listings() -> Iterator[None]:
+    """List each folder only once inside the block, which keeps a scan of a cohort linear."""
+    token = _listings.set({})
+    try:
+        yield
+    finally:
+        _listings.reset(token)
+
+
+def _list(folder: Path) -> _Listing:
+    remembered = _listings.get()
+    if remembered is not None and folder in remembered:
+        return remembered[folder]
+    files = sorted(folder.iterdir(), key=lambda file: file.name) if folder.is_dir() else []
+    listing = _Listing(
+        {file.name.lower(): file for file in reversed(files)},
+        [file for file in files if file.name.lower().endswith(RECORDING_SUFFIXES)],
+        [file for file in files if f"_{file.name}".endswith(_SIDECARS)],
+    )
+    if remembered is not None:
+        remembered[folder] = listing
+    return listing
 
 
 def as_path(source: Any) -> Path | None:
@@ -89,10 +125,7 @@ def brainvision_header(path: Path) -> str:
 
 def any_case(path: Path) -> Path:
     """Return the existing file with this name in any letter case, or else the path itself."""
-    if path.exists() or not path.parent.is_dir():
-        return path
-    same = (file for file in path.parent.iterdir() if file.name.lower() == path.name.lower())
-    return min(same, default=path)
+    return path if path.exists() else _list(path.parent).by_name.get(path.name.lower(), path)
 
 
 def bids_root(path: Path) -> Path | None:
@@ -114,8 +147,7 @@ def events_table(path: Path) -> Path | None:
     table = any_case(path.with_name("events.tsv"))
     if not table.is_file():
         return None
-    others = (f for f in path.parent.iterdir() if f.suffix.lower() in RECORDING_SUFFIXES)
-    return table if all(file.name == path.name for file in others) else None
+    return table if len(_list(path.parent).recordings) <= 1 else None
 
 
 def _split_parts(path: Path) -> Sequence[Path]:
@@ -142,7 +174,6 @@ def _bids_sidecars(path: Path, root: Path) -> list[Path]:
     return [
         file
         for folder in folders[: folders.index(root) + 1]
-        for file in sorted(folder.iterdir())
-        if f"_{file.name}".endswith(_SIDECARS)
-        and all(p in entities or p.startswith("space-") for p in file.stem.split("_")[:-1])
+        for file in _list(folder).sidecars
+        if all(p in entities or p.startswith("space-") for p in file.stem.split("_")[:-1])
     ]

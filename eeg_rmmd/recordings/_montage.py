@@ -13,7 +13,7 @@ import numpy as np
 from .._errors import InputError, suggest
 from .._typing import Array
 from ._event_table import parse_number
-from ._names import TEMPLATE, bare_name, list_names, standard_names
+from ._names import SAME_PLACE, TEMPLATE, bare_name, list_names, standard_names
 from ._quiet import quiet
 from ._tables import read_table, read_text
 
@@ -34,7 +34,8 @@ _FIDUCIALS = {
 
 def template_positions() -> dict[str, Array]:
     """Return each 10-05 site's position, in metres in MNE's head frame."""
-    return dict(_builtin(TEMPLATE))
+    template = _builtin(TEMPLATE)
+    return template | {name: template[twin] for name, twin in SAME_PLACE.items()}
 
 
 def montage_positions(montage: Any) -> dict[str, Array]:

@@ -9,6 +9,8 @@ import mne
 from .._errors import InputError, suggest
 
 TEMPLATE = "colin27_1005"
+# 10-10 names that the template has only under their 10-05 names.
+SAME_PLACE = {"O9": "I1", "O10": "I2"}
 _OLD_NAMES = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8"}
 _PREFIX = re.compile(r"^(eeg|pol)[\s_:.-]+|^eeg(?=[a-z0-9])", re.IGNORECASE)
 _REFERENCE = re.compile(
@@ -32,7 +34,7 @@ _OTHER_SIGNALS = {
 @cache
 def _sites() -> dict[str, str]:
     names = mne.channels.make_standard_montage(TEMPLATE).ch_names
-    return {name.casefold(): name for name in names} | _OLD_NAMES
+    return {name.casefold(): name for name in [*names, *SAME_PLACE]} | _OLD_NAMES
 
 
 def bare_name(name: str) -> str:

@@ -15,7 +15,6 @@ from ._trials import Note, Trials
 _MIN_ELECTRODES = 8  # fewer have no typical member to compare with
 _BRIDGED = 0.03  # of the usual variance between an electrode and its closest match
 _NOISY = 5.0  # times the median electrode's amplitude
-_NOISY_SEED = 4.0
 _ALONE = 0.15  # of the seed's response that its best neighbour shows
 _NEIGHBOUR_METRES = 0.075
 _EYE_SITES = frozenset(
@@ -88,7 +87,7 @@ def seed_warnings(trials: Trials, seed: str) -> list[Note]:
     near_eyes, peak = _near_eyes(names, trials.positions), int(np.abs(share).argmax())
     fit = abs(share[peak]) * np.linalg.norm(response[index]) / np.linalg.norm(response[peak])
     # On an average reference, a seed far from the eyes can be the opposite pole of a blink.
-    if near_eyes[peak] and (near_eyes[index] or (abs(share[peak]) > 1.5 and fit > 0.8)):
+    if near_eyes[peak] and (near_eyes[index] or (abs(share[peak]) > 2 and fit > 0.9)):
         place = "there" if peak == index else f"at {names[peak]}"
         message = (
             f"The response at the seed {seed} looks like eye movement: it is largest {place}, next "
@@ -104,7 +103,7 @@ def seed_warnings(trials: Trials, seed: str) -> list[Note]:
     # The skull blurs every brain source over several electrodes.
     if neighbours.sum() >= 3 and np.abs(share[neighbours]).max() < _ALONE:
         sign = "its neighbours show almost none of its response"
-    elif ratio > _NOISY_SEED and not notes:
+    elif ratio > _NOISY and not notes:
         sign = f"its signal is {ratio:.0f} times the size of the typical electrode's"
     if sign:
         message = (
@@ -116,8 +115,9 @@ def seed_warnings(trials: Trials, seed: str) -> list[Note]:
 
 
 def _sample(data: Array, n_trials: int) -> Array:
-    """Return evenly spaced trials, each trace without its mean."""
-    sample = data[np.unique(np.linspace(0, len(data) - 1, n_trials).astype(int))]
+    """Return evenly spaced trials and samples, each trace without its mean."""
+    trials = np.unique(np.linspace(0, len(data) - 1, n_trials).astype(int))
+    sample = data[trials, :, :: max(1, data.shape[-1] // 48)]
     sample -= sample.mean(axis=-1, keepdims=True)
     return sample
 

@@ -9,8 +9,9 @@ from .._errors import InputError, import_extra, suggest, warn
 from .._typing import PathLike
 from ._event_table import add_event_table
 from ._events import is_bad_span
-from ._files import as_path, bids_root, events_table, header_file
+from ._files import as_path, bids_root, events_table, header_file, recording_files
 from ._formats import read_format, truncated
+from ._montage import montage_positions
 from ._quiet import as_notes, quiet
 from ._trials import Note
 
@@ -115,6 +116,8 @@ def _with_bids_sidecars(plain: Any, path: Path, root: Path) -> Any:
             f"The BIDS sidecar files of {path.name} cannot be used: check them with the BIDS "
             f"validator. mne-bids said: {_one_line(error)}"
         ) from error
+    if raw.get_montage() is None:
+        _add_captrak_positions(raw, path)
     # events.tsv replaces all annotations, but the file's marks of bad data still hold.
     known = {(round(mark["onset"], 3), mark["description"]) for mark in raw.annotations}
     for mark in plain.annotations:
@@ -122,6 +125,15 @@ def _with_bids_sidecars(plain: Any, path: Path, root: Path) -> Any:
         if is_bad_span(label) and (round(onset, 3), label) not in known:
             raw.annotations.append(onset, mark["duration"], label)
     return raw
+
+
+def _add_captrak_positions(raw: mne.io.BaseRaw, path: Path) -> None:
+    """Use the table in MNE's head frame where there are several, as mne-bids then takes none."""
+    for file in recording_files(path):
+        if file.name.endswith("space-CapTrak_electrodes.tsv"):
+            montage = mne.channels.make_dig_montage(montage_positions(file), coord_frame="head")
+            raw.set_montage(montage, on_missing="ignore")
+            return
 
 
 def _one_line(error: Exception) -> str:
