@@ -23,7 +23,7 @@ from ..recordings._names import list_names, standard_names
 from ..recordings._sphere import fit_sphere
 from ..recordings._trials import Note
 from ._group_tables import as_lists
-from ._places import MIRROR, eeg_electrodes, has_position, locate, standard_directions
+from ._places import MIRROR, eeg_electrodes, has_position, locate, standard_directions, symmetric
 from ._region import Region, load_image, read_region, read_with
 
 _DEEP_MM = 50.0  # from the nearest electrode; the cortex under the skull is within about 35
@@ -142,7 +142,7 @@ def groups_near(
     lacking = "a position" if options.trans is not None else "a 10-05 name or a position"
     if not placed.any():
         raise InputError(f"No electrode has {lacking}, so none is near a region. Give a montage.")
-    notes = list(region.notes)
+    notes = [_space_note(region, options), *region.notes]
     if lost := [name for name, known in zip(ch_names, placed, strict=True) if not known]:
         message = f"These electrodes lack {lacking}, and count as group B: {list_names(lost)}."
         notes.append(Note("warning", "groups", "", message))
@@ -153,6 +153,18 @@ def groups_near(
     assigned = np.full(len(ch_names), "B", dtype=object)
     assigned[placed] = _sort(electrodes, parts, options)
     return assigned.tolist(), notes + depth_notes
+
+
+def _space_note(region: Region, options: Nearness) -> Note:
+    if options.trans is None and not (region.subject or "fsaverage").startswith("fsaverage"):
+        message = (
+            f"{region.name} belongs to the subject {region.subject!r}, but was placed on "
+            "fsaverage. Give that subject's trans, or morph the label to fsaverage."
+        )
+        return Note("warning", "groups", region.name, message)
+    space = "MNI space" if options.trans is None else "the subject's own space"
+    message = f"The groups go by nearness to {region.name}, which was taken to be in {space}."
+    return Note("info", "groups", region.name, message)
 
 
 def _sort(electrodes: Array, parts: list[Array], options: Nearness) -> Array:
@@ -206,10 +218,10 @@ def _within_reach(
 
 def _check_inside(name: str, points: Array, electrodes: Array, options: Nearness) -> None:
     if options.trans is None:
-        centre, radius = _fsaverage_sphere()
+        centre, radius = _sphere_mm(_fsaverage()[1])
         remedy = "It should be in MNI space; for a subject's own space, give trans and mri."
     else:
-        centre, radius = (1000 * x for x in fit_sphere(electrodes / 1000))
+        centre, radius = _sphere_mm(electrodes)
         remedy = "Check that region, trans and mri are of the same subject."
     if np.mean(np.linalg.norm(points - centre, axis=1) > 1.08 * radius) > 0.5:
         raise InputError(f"Most of {name} is outside the head. {remedy}")
@@ -218,17 +230,15 @@ def _check_inside(name: str, points: Array, electrodes: Array, options: Nearness
 @cache
 def _fsaverage() -> tuple[Array, Array]:
     """Return the 10-05 sites' directions on the standard head, and their MNI coordinates."""
-    sites, directions = montage_positions("fsaverage_1005"), standard_directions()
-    names = [name for name in sites if name in directions]
+    cap, directions = montage_positions("fsaverage_1005"), standard_directions()
     to_mni = mne.read_trans(str(files("mne") / "data/fsaverage/fsaverage-trans.fif"))
-    return (
-        np.array([directions[name] for name in names]),
-        1000 * mne.transforms.apply_trans(to_mni, [sites[name] for name in names]),
-    )
+    names = [name for name in cap if name in directions]
+    sites = symmetric({name: mne.transforms.apply_trans(to_mni, cap[name]) for name in names})
+    return np.array([directions[name] for name in names]), 1000 * np.array(list(sites.values()))
 
 
-def _fsaverage_sphere() -> tuple[Array, float]:
-    centre, radius = fit_sphere(_fsaverage()[1] / 1000)
+def _sphere_mm(points: Array) -> tuple[Array, float]:
+    centre, radius = fit_sphere(points / 1000)
     return 1000 * centre, 1000 * radius
 
 

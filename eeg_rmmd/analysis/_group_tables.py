@@ -4,14 +4,16 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from .._errors import InputError, suggest
+from .._typing import PathLike
 from ..recordings._names import find_name, list_names, standard_name
-from ..recordings._tables import read_table, rename_headings
+from ..recordings._tables import MissingColumnsError, read_table, rename_headings
 from ..recordings._trials import Note
 
 GROUPS = ("A1", "A2", "A3", "B")
@@ -68,15 +70,21 @@ def _absence_notes(absent: Iterable[str], ch_names: Sequence[str], source: str) 
 
 def _entries(table: Any, source: str) -> list[_Entry]:
     if isinstance(table, str | os.PathLike):
-        return _from_rows(read_table(table, columns=_COLUMNS), "Line {} of {}", source)
+        table = _read(table)
     if isinstance(table, pd.DataFrame):
-        frame = table.reset_index() if table.index.name not in (None, *table.columns) else table
+        if len(table.columns) and all(map(_group, table.columns)):
+            cells = [(name, label) for label, names in table.items() for name in names.dropna()]
+            return [(str(name), label, source) for name, label in cells if name != ""]
+        place = "Line {} of {}" if table.index.name == "line" else "Row {} of {}"
+        frame = (
+            table.reset_index() if table.index.name not in (None, "line", *table.columns) else table
+        )
         headings = rename_headings(list(map(str, frame.columns)), _COLUMNS, source)
         if not set(_COLUMNS) <= set(headings):
             raise InputError(
                 f"groups needs the columns 'electrode' and 'group', but has {list_names(headings)}."
             )
-        return _from_rows(frame.set_axis(headings, axis=1), "Row {} of {}", source)
+        return _from_rows(frame.set_axis(headings, axis=1), place, source)
     if isinstance(table, pd.Series):
         return [(str(name), label, source) for name, label in table.dropna().items()]
     if not isinstance(table, Mapping):
@@ -97,6 +105,18 @@ def _entries(table: Any, source: str) -> list[_Entry]:
             [names] if isinstance(names, str) or not isinstance(names, Iterable) else names
         )
     ]
+
+
+def _read(path: PathLike) -> pd.DataFrame:
+    try:
+        return read_table(path, columns=_COLUMNS)
+    except MissingColumnsError:
+        # The other layout that people use has a column for each group.
+        with suppress(InputError):
+            wide = read_table(path, columns={"A1": ()})
+            if len(wide) and all(map(_group, wide.columns)):
+                return wide
+        raise
 
 
 def _from_rows(frame: pd.DataFrame, place: str, source: str) -> list[_Entry]:

@@ -1,7 +1,7 @@
 """Where electrodes are on a standard head, whatever the size and shape of their own."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 from .._errors import InputError
 from .._typing import Array
 from ..recordings._montage import montage_positions, template_positions
+from ..recordings._names import other_signal, standard_name
 from ..recordings._sphere import fit_sphere, unit
 
 TEN_TEN = re.compile(r"(Fp|AF|F|FC|FT|C|T|CP|TP|P|PO|O|I)(z|\d+)")
@@ -21,6 +22,14 @@ _MIN_ANCHORS = 6
 def mirror_name(name: str) -> str:
     """Return the 10-05 name across the midline: odd numbers are on the left."""
     return re.sub(r"\d+", lambda n: str(int(n[0]) + (1 if int(n[0]) % 2 else -1)), name)
+
+
+def symmetric(sites: Mapping[str, Array]) -> dict[str, Array]:
+    """Average each 10-05 site with its mirror image, so that both sides get the same groups."""
+    return {
+        name: (at + MIRROR * sites.get(mirror_name(name), MIRROR * at)) / 2
+        for name, at in sites.items()
+    }
 
 
 def locate(names: Sequence[str | None], positions: Array) -> Array:
@@ -47,7 +56,7 @@ def locate(names: Sequence[str | None], positions: Array) -> Array:
 
 def has_position(positions: Array) -> Array:
     """Tell which rows are positions: files mark a missing one with NaN or with zeros."""
-    return np.isfinite(positions).all(axis=1) & positions.any(axis=1)
+    return np.asarray(np.isfinite(positions).all(axis=1) & positions.any(axis=1))
 
 
 def _directions(positions: Array) -> Array:
@@ -67,10 +76,7 @@ def standard_directions() -> dict[str, Array]:
     # Colin27's occipital rows are 8° above fsaverage's, and digitised heads vary as much. From a
     # head between the two, each of them and the spherical caps all find their own positions.
     blend = {name: 0.6 * at + 0.4 * fsaverage.get(name, at) for name, at in colin.items()}
-    even = {
-        name: (at + MIRROR * blend.get(mirror_name(name), MIRROR * at)) / 2
-        for name, at in blend.items()
-    }
+    even = symmetric({name: at for name, at in blend.items() if standard_name(name) == name})
     centre, _ = fit_sphere(np.array([even[name] for name in montage_positions("biosemi64")]))
     return {name: unit(at - centre) for name, at in even.items()}
 
@@ -81,6 +87,7 @@ def eeg_electrodes(inst: Any) -> tuple[list[str], Array]:
     if not isinstance(info, mne.Info):
         raise InputError(f"inst must be an Info, Raw or Epochs, not {type(inst).__name__}.")
     picks = mne.pick_types(info, eeg=True, exclude=())
-    if not len(picks):
+    picks = [i for i in picks if not other_signal(info.ch_names[i])]  # EXG1 or HEOG, typed as EEG
+    if not picks:
         raise InputError("The recording has no EEG channels.")
     return [info.ch_names[i] for i in picks], np.array([info["chs"][i]["loc"][:3] for i in picks])

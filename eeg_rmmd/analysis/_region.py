@@ -26,6 +26,7 @@ class Region:
     parts: list[Array]
     is_volume: bool  # a volume's points are in scanner RAS, a label's in FreeSurfer's surface RAS
     notes: list[Note]
+    subject: str | None = None  # whose brain it is, where a label says so
 
 
 def read_region(region: Any, threshold: float | None, value: tuple[int, ...] | None) -> Region:
@@ -45,7 +46,7 @@ def read_region(region: Any, threshold: float | None, value: tuple[int, ...] | N
     parts = [part for item in items for part in _label_points(name, item, threshold)]
     if not parts:
         raise InputError(f"{name} has no vertex{' past the threshold' * (threshold is not None)}.")
-    return Region(name, parts, False, [])
+    return Region(name, parts, False, [], getattr(items[0], "subject", None))
 
 
 def load_image(image: Any, option: str) -> Any:
@@ -78,7 +79,7 @@ def _is_label(item: Any) -> bool:
 
 def read_with(reader: Any, path: Any, kind: str) -> Any:
     """Return ``reader(path)``, or say that the file is missing or is not of that ``kind``."""
-    path = Path(path)
+    path = Path(path).expanduser()
     if not path.is_file():
         raise InputError(f"There is no file {path}.")
     try:

@@ -14,10 +14,11 @@ from ._sphere import fit_sphere, unit
 
 _RADIUS = 0.095  # of the model's scalp, in metres; every cap is scaled to it
 _ECCENTRICITY = 0.75  # of the dipoles, as a share of the radius: cortex, 24 mm under the scalp
+_ALPHA_ECCENTRICITY = 0.55  # deeper, which spreads alpha over the back of the head
 _BRAIN = 0.88  # just inside the innermost layer of MNE's sphere model, which ends at 0.9
-# Directions from the head's centre. The first is between O2, PO4 and PO8, the second near POz.
+# Directions from the head's centre. The first is between O2, PO4 and PO8, the second near PO2.
 _RIGHT_VISUAL = unit(np.array([0.44, -0.89, 0.13]))
-_RIGHT_ALPHA = unit(np.array([0.25, -0.87, 0.42]))
+_RIGHT_ALPHA = unit(np.array([0.32, -0.90, 0.30]))
 _RIGHT_EYE = unit(np.array([0.33, 0.90, -0.28]))
 _MIRROR = np.array([-1.0, 1.0, 1.0])
 
@@ -67,7 +68,9 @@ def _head(montage: mne.channels.DigMontage, sfreq: float) -> Head:
     directions = unit(positions - centre)
 
     alpha = np.array([_RIGHT_ALPHA, _RIGHT_ALPHA * _MIRROR])
-    gain = _gain(directions, _ECCENTRICITY * np.vstack([alpha, _lattice(150)]))
+    gain = _gain(
+        directions, np.vstack([_ALPHA_ECCENTRICITY * alpha, _ECCENTRICITY * _lattice(150)])
+    )
     alpha_maps = np.einsum("eda,da->ed", gain[:, :2], alpha)
     background = gain[:, 2:].reshape(len(directions), -1)
     variances, components = np.linalg.eigh(background @ background.T)

@@ -35,9 +35,13 @@ _NOT_WESTERN = re.compile(
 )
 
 
+class MissingColumnsError(InputError):
+    """No line of a table names the columns that are needed."""
+
+
 def read_text(path: PathLike) -> str:
     """Return a text file's content, whatever its encoding, with plain line feeds."""
-    path = Path(path)
+    path = Path(path).expanduser()
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder, but a text file is needed.")
@@ -164,7 +168,7 @@ def _find_header(text: str, separators: str, columns: Columns, name: str) -> tup
     wanted = [set(map(_key, (column, *aliases))) for column, aliases in columns.items()]
     lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if re.search(r"\w", line)]
     lines = lines[:_MAX_TITLE_LINES]
-    found = []
+    found: list[tuple[tuple[int, ...], str, int]] = []
     for separator in separators:
         # A title such as "Electrode group table" would pass for a header that is split at spaces.
         if separator == " " and found:
@@ -183,20 +187,20 @@ def _find_header(text: str, separators: str, columns: Columns, name: str) -> tup
         for column, aliases in columns.items()
     )
     first = lines[0][1] if lines else text.strip()
-    raise InputError(
+    raise MissingColumnsError(
         f"{name} needs a header line with the column{'s' * (len(columns) > 1)} {described}. "
         f"It starts with {first[:80]!r}."
     )
 
 
 def _split(line: str, separator: str) -> list[str]:
-    line = line[: csv.field_size_limit()].strip(" ")
+    line = line[: csv.field_size_limit()]
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
 
 
 def _rows(text: str, separator: str, name: str) -> list[_Row]:
     """Split ``text`` into the rows that hold anything."""
-    lines = [line.strip(" ") + "\n" for line in text.split("\n")]
+    lines = [line + "\n" for line in text.split("\n")]
     # The extra line is swallowed by a quote that is never closed, which gives that away.
     reader = csv.reader(
         io.StringIO("".join(lines) + "\n"), delimiter=separator, skipinitialspace=True
