@@ -73,6 +73,14 @@ def check_folder(path: PathLike, kind: str, names: Iterable[str] = ()) -> None:
         )
 
 
+def finish_folder(path: PathLike) -> None:
+    """Complete the move of a whole result that a killed process left under way, if there is one."""
+    folder = Path(path)
+    if (folder / _COMPLETE).exists():
+        with FileLock(folder / _LOCK):
+            _finish(folder)
+
+
 def current_file(folder: Path, name: str) -> Path:
     """Return where the newest whole copy of an output file is."""
     pending = folder / _COMPLETE / name

@@ -5,9 +5,10 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, TypeAlias
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from ._errors import InputError
 
@@ -35,7 +36,7 @@ def threads(n_jobs: int | None) -> Iterator[Map]:
     the same order whatever ``n_jobs`` is.
     """
     n_workers = count_workers(n_jobs)
-    with threadpool_limits(1, user_api="blas"):
+    with _thread_pools().limit(limits=1, user_api="blas"):
         if n_workers == 1:
             yield map
             return
@@ -44,6 +45,14 @@ def threads(n_jobs: int | None) -> Iterator[Map]:
             yield pool.map
         finally:
             pool.shutdown(cancel_futures=True)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    """Find the loaded BLAS libraries once: the search takes longer than a small test."""
+    import scipy.linalg  # noqa: F401  (loads NumPy's BLAS and SciPy's own)
+
+    return ThreadpoolController()
 
 
 def physical_memory() -> int:

@@ -5,12 +5,13 @@ import json
 import platform
 import zipfile
 from collections.abc import Iterable
-from importlib import metadata
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
+import mne
 import numpy as np
 import pandas as pd
+import scipy
 
 from .. import __version__
 from .._errors import InputError
@@ -122,7 +123,7 @@ def read_header(folder: Path) -> dict[str, Any]:
 def provenance(inputs: Iterable[dict[str, str]]) -> dict[str, Any]:
     """Record what a result was computed from, and with."""
     versions = {"eeg_rmmd": __version__, "python": platform.python_version()}
-    versions |= {name: metadata.version(name) for name in ("mne", "numpy", "scipy", "pandas")}
+    versions |= {module.__name__: module.__version__ for module in (mne, np, scipy, pd)}
     return {"inputs": list(inputs), "versions": versions}
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from .._resources import Map
 from .._typing import Array
 from ._kernels import GaussianKernel, Kernel, kernel_matrix
-from ._sign_flips import mean_off_diagonal, paired_differences
+from ._sign_flips import paired_differences
 
 # Differences between blocks must exceed float32's rounding this many times over. A normal score
 # then moves by less than 0.001, and a p-value of 1e-10 by less than 1%.
@@ -37,15 +37,16 @@ class KernelBlocks:
         if self._sigma:
             self._centre = samples.mean(axis=(0, 1))
             self._left = np.empty((n_samples, self.n, n_features + 2), np.float32)
-            self._right = np.empty_like(self._left)
+            self._right = np.empty((n_samples, n_features + 2, self.n), np.float32)
         list(run(self._prepare, range(n_samples)))
-        self.own_means = np.array([mean_off_diagonal(block) for block in self.own])
+        self.own_means = self._own_rows.mean(axis=1) / (self.n - 1)
 
     def _prepare(self, e: int) -> None:
         if self._sigma:
             # With these two extra columns, one product gives -|x - y|² / 2 sigma² outright.
-            left, right = self._left[e], self._right[e]
-            left[:, :-2] = right[:, :-2] = (self.samples[e] - self._centre) / self._sigma
+            left, right = self._left[e], self._right[e].T
+            left[:, :-2] = (self.samples[e] - self._centre) / self._sigma
+            right[:, :-2] = left[:, :-2]
             norms = np.vecdot(left[:, :-2], left[:, :-2])
             left[:, -2] = right[:, -1] = -norms / 2
             left[:, -1] = right[:, -2] = 1
@@ -59,7 +60,7 @@ class KernelBlocks:
             x = self.samples[e]
             out[:] = kernel_matrix(self.kernel, x, x if e == f else self.samples[f])
             return out
-        np.matmul(self._left[e], self._right[f].T, out=out)
+        np.matmul(self._left[e], self._right[f], out=out)
         if self._rounding[e] + self._rounding[f] > 1e-3:
             np.minimum(out, 0, out=out)  # so far from the centre, rounding could overflow
         return np.exp(out, out=out)

@@ -1,4 +1,4 @@
-"""All pairwise and one-vs-all tests between paired samples, from one pass over the kernel blocks."""
+"""All pairwise and one-vs-all tests between paired samples, in one pass over the blocks."""
 
 import math
 from collections.abc import Iterator

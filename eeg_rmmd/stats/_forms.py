@@ -102,7 +102,7 @@ def quadratic_forms(matrix: Array, labels: Array) -> Array:
 def square_traces(matrix: Array) -> tuple[float, float]:
     """Return tr M³ and tr M⁴ of a symmetric float32 or float64 matrix."""
     # Written with the transpose, the product goes to BLAS's symmetric routine at half the cost.
-    square = matrix @ matrix.T
+    square = matrix.T @ matrix
     return sum_of_products(square, matrix), sum_of_products(square, square)
 
 

@@ -27,7 +27,7 @@ def independent_pairs(
     run: Map,
     verbose: bool | None,
 ) -> Parts:
-    """Compare every pair. ``keys`` (n_resamples, n_rows) rank each sample's rows for relabelling."""
+    """Compare every pair. Each of ``keys``, (n_resamples, n_rows), ranks a sample's rows."""
     size = sum(sorted(map(len, samples))[-2:])
     check_memory(24 * size**2, f"Comparing two samples of {size:,} rows in all", "use fewer rows")
 
@@ -46,7 +46,7 @@ def independent_pairs(
 
 
 def count_pooled_blocks(sizes: Sequence[int], block_size: int | None) -> int:
-    """Return into how many blocks one against all splits the rows; each keeps two of every sample."""
+    """Return how many blocks one against all needs; each keeps two rows of every sample."""
     if block_size is None:
         return 1
     return min(math.ceil(sum(sizes) / (_POOLED_BLOCKS * block_size)), min(sizes) // 2)

@@ -1,4 +1,4 @@
-"""Is a sample farther from the seed than a second, independent recording of the seed would be?"""
+"""Test whether samples are farther from the seed than a second recording of it would be."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""Does a sample's mean repeat from trial to trial?"""
+"""Test whether a response repeats from trial to trial."""
 
 from functools import partial
 from typing import NamedTuple

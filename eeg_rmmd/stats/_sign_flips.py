@@ -5,17 +5,17 @@ value of x_i with both samples' other rows minus that of y_i, the signs s give
 ``n(n - 1) MMD² = s'Hs`` and ``n(n - 1) (a - b) = s'l``. No row meets its own partner.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from .._typing import Array
-from ._forms import Forms, quadratic_forms, square_traces
+from ._forms import Forms, quadratic_forms, square_traces, sum_of_products
 
 # MMD², a and b in terms of s'Hs and s'l. The sum a + b + 2c does not move.
 _WEIGHTS = np.array([[1, 0], [1 / 4, 1 / 2], [1 / 4, -1 / 2]])
 # Differences this far below the kernel's values are float64's rounding, not data.
 _ROUNDING = 1e-14
+# From this many pairs on, H² is the costliest step, and half of it is enough.
+_HALVES_FROM = 256
 
 
 def draw_signs(rng: np.random.Generator, n_resamples: int, n_pairs: int) -> Array:
@@ -38,13 +38,7 @@ def paired_differences(kxx: Array, kyy: Array, kxy: Array) -> tuple[Array, Array
     return h, linear
 
 
-def sign_flip_forms(
-    h: Array,
-    linear: Array,
-    a_plus_b: float,
-    signs: Array,
-    traces: Callable[[Array], tuple[float, float]] = square_traces,
-) -> Forms:
+def sign_flip_forms(h: Array, linear: Array, a_plus_b: float, signs: Array) -> Forms:
     """Return the forms s'Hs and s'l, as observed and at each row of ``signs``."""
     n = len(h)
     values = np.empty((2, 1 + len(signs)))
@@ -53,7 +47,7 @@ def sign_flip_forms(
         values[:, 1:] = quadratic_forms(h, signs), signs @ linear
     row_squares = np.vecdot(h, h).astype(np.float64)
     h_linear = (h @ linear.astype(h.dtype)).astype(np.float64)
-    cubes, fourths = traces(h)
+    cubes, fourths = square_traces(h) if n < _HALVES_FROM else _traces_by_halves(h, row_squares)
     cumulants = [
         2 * row_squares.sum(),
         linear @ linear,
@@ -70,6 +64,24 @@ def sign_flip_forms(
     weights = _WEIGHTS / (n * (n - 1))
     pooled = a_plus_b / 2 - weights[1, 0] * values[0, 0]
     return Forms(values, np.array(cumulants), weights, pooled)
+
+
+def _traces_by_halves(h: Array, row_squares: Array) -> tuple[float, float]:
+    """Return tr H³ exactly and tr H⁴ closely, from the two diagonal blocks of H² alone.
+
+    Every triangle of trials has two corners in one half, which gives tr H³. The blocks also hold
+    half of every row of H², which estimates tr H⁴. Halves that differ make the estimate larger, and
+    so the tail heavier, because H² is positive semi-definite.
+    """
+    first, second = slice(None, len(h) // 2), slice(len(h) // 2, None)
+    cubes = squares = 0.0
+    for half, other in ((first, second), (second, first)):
+        within, between = h[half, half], h[other, half]
+        square, through_other = within.T @ within, between.T @ between
+        cubes += sum_of_products(square, within) + 3 * sum_of_products(through_other, within)
+        square += through_other
+        squares += sum_of_products(square, square)
+    return cubes, 2 * squares - row_squares @ row_squares
 
 
 def mean_off_diagonal(matrix: Array) -> float:
