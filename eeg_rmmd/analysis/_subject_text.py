@@ -51,11 +51,11 @@ def finding(result: "SubjectResult") -> str:
         f"the response {data}{': ' if rmmd else ''}{_listed(rmmd)}."
     )
     added, lost = [name for name in mmd if name not in rmmd], [n for n in rmmd if n not in mmd]
-    changes = [f"with {_listed(added)}"] * bool(added) + [f"without {_listed(lost)}"] * bool(lost)
+    changes = [f"plus {_listed(added)}"] * bool(added) + [f"without {_listed(lost)}"] * bool(lost)
     if not mmd:
         text += " MMD categorized none."
     elif changes:
-        text += f" MMD categorized {len(mmd)}: these {', and '.join(changes)}."
+        text += f" MMD categorized {len(mmd)}: the same, {', '.join(changes)}."
     else:
         text += " MMD categorized the same."
     if result.seed is not None:
@@ -90,7 +90,7 @@ def methods(result: "SubjectResult") -> str:
 def _outside(result: "SubjectResult") -> str:
     rows = result.electrodes[result.electrodes["method"] == "rmmd"]
     sentences = [
-        f"Response pattern {number} is at {_listed(members['electrode'].tolist())}."
+        f"RMMD's response pattern {number} is at {_listed(members['electrode'].tolist())}."
         for number, members in rows[rows["pattern"] > 1].groupby("pattern")
     ]
     rest = rows[rows["responsive"] & ~rows["categorized"] & (rows["pattern"] <= 1)]
@@ -103,9 +103,11 @@ def _outside(result: "SubjectResult") -> str:
         )
         where = "outside these patterns" if sentences else "outside RMMD's set"
         order = ", the strongest first" if len(rest) > 1 else ""
-        sentences.append(f"{count} {where}{order}: {_listed(names, 12)}.")
+        sentences.append(f"{count} {where}{order}: {_listed(names, 24)}.")
         if result.settings["n_patterns"] == 1:
-            sentences.append("The set is one response pattern; n_patterns looks for further ones.")
+            sentences.append(
+                "The set is one response pattern; n_patterns (--n-patterns) looks for more."
+            )
     if sentences and result.settings["reference"] == "average":
         sentences.append("On the average reference, a response's opposite pole responds too.")
     return " ".join(sentences)
@@ -154,7 +156,7 @@ def _tests(result: "SubjectResult") -> str:
     return (
         f"At alpha {result.settings['alpha']:g}{uncorrected}, "
         f"{counts(result.electrodes, 'electrodes differ from the others taken together')}, and "
-        f"{counts(result.pairs, 'pairs differ')}."
+        f"{counts(result.pairs, 'pairs differ')}. Ongoing activity alone can make them differ."
     )
 
 
@@ -184,7 +186,10 @@ def _data_methods(result: "SubjectResult") -> list[str]:
         f"eeg_rmmd {versions['eeg_rmmd']} and MNE-Python {versions['mne']}.",
         f"The data were {_listed(steps)}.",
     ]
-    if settings["baseline"] == "auto" and (settings["scaling"], settings["features"]) != ("trial", "waveform"):
+    if settings["baseline"] == "auto" and (settings["scaling"], settings["features"]) != (
+        "trial",
+        "waveform",
+    ):
         sentences.append("Continuous recordings were corrected for the baseline from -0.2 to 0 s.")
     if settings["reject_uv"]:
         sentences.append(f"Trials above {settings['reject_uv']:g} µV peak to peak were dropped.")

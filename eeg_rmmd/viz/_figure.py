@@ -95,6 +95,12 @@ def save_figure(figure: Figure, folder: Path, name: str) -> Path:
         if (engine := figure.get_layout_engine()) is not None:
             engine.execute(figure)
             figure.set_layout_engine(None)
+        # The layout solver's last digits vary from run to run, and the SVG's ids hash them.
+        for ax in figure.axes:
+            left, bottom, width, height = (
+                np.round(2**16 * np.array(ax.get_position(original=True).bounds)) / 2**16
+            )
+            ax.set_position((left, bottom, width, height))
         figure.savefig(png, dpi=DPI, metadata={"Software": None})
         figure.savefig(folder / f"{name}.svg", dpi=DPI, metadata={"Date": None, "Creator": None})
     return png

@@ -24,7 +24,7 @@ from ._layout import Layout, flatten
 from ._scaled_text import ScaledText
 from ._style import GREY, INK, SEQUENTIAL, plain
 
-_REACH = 0.36  # how far a field extends past the outermost electrodes, in head radii
+_REACH = 0.45  # how far a field extends past the outermost electrodes, in head radii
 _PIXELS = 128
 
 

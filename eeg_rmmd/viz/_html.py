@@ -27,7 +27,7 @@ _CSS = """
 .rmmd-figure img { max-width: 100%; }
 .rmmd-figure figcaption { max-width: 52rem; color: #495057; font-size: .9rem; }
 .rmmd-beside { display: flex; flex-wrap: wrap; gap: 0 2rem; }
-.rmmd-beside > figure { flex: 0 1 30rem; } .rmmd-beside > div { flex: 1 1 20rem; }
+.rmmd-beside figcaption { contain: inline-size; } .rmmd-beside > div { flex: 1 1 20rem; }
 details { margin-bottom: 1rem; }
 @media print, (max-width: 700px) {
   #toc, footer { display: none; } #content { margin-left: 0; width: 100%; }

@@ -20,14 +20,15 @@ from ._categorized import (
     patterns,
 )
 from ._figure import finish, get_axes, styled
-from ._head import add_colorbar, draw_head, draw_topomap, head_inches, value_limits
+from ._head import add_colorbar, draw_head, draw_topomap, head_inches
 from ._regions import SHARE_PLACES, SHARES, draw_groups, legend_below, set_up_shares
-from ._style import GREY, INK, METHOD_COLORS, METHOD_LABELS, plain
+from ._style import GREY, INK, METHOD_COLORS, METHOD_LABELS, VERMILION, plain
 
 if TYPE_CHECKING:
     from ..analysis._subject_result import SubjectResult
 
 _REST = "#B5B5B5"
+_MOST_NAMES = 130  # more would veil a map, which then names only its ringed electrodes
 
 
 @styled()
@@ -77,7 +78,7 @@ def plot_fdr(result: "SubjectResult", axes: Any, show: bool) -> Figure:
 @styled()
 def plot_waveforms(result: "SubjectResult", axes: Any, show: bool) -> Figure:
     """Draw the categorized electrodes' averages over those of the rest."""
-    figure, axs = get_axes(axes, (1, 2), (8.4, 3.4), sharey=True)
+    figure, axs = get_axes(axes, (1, 2), (8.4, 3.6), sharey=True)
     times, mean, sem = 1e3 * result.times, 1e6 * result.mean, 1e6 * result.sem
     curves = np.stack(np.broadcast_arrays(times, mean), axis=-1)
     for ax, (method, label) in zip(axs, METHOD_LABELS.items(), strict=True):
@@ -88,7 +89,8 @@ def plot_waveforms(result: "SubjectResult", axes: Any, show: bool) -> Figure:
             width, order = (1.1, 3 if number == 1 else 2) if number else (0.5, 1)
             lines = LineCollection(list(members), colors=color, linewidths=width, zorder=order)
             ax.add_collection(lines)
-            name = pattern_label(number) if number else "The rest"
+            rest = "The rest" if pattern.any() else "All electrodes"
+            name = pattern_label(number) if number else rest
             handles.append(Line2D([], [], color=color, label=f"{name} ({len(members)})"))
         if result.seed is not None:
             seed = result.ch_names.index(result.seed)
@@ -99,7 +101,7 @@ def plot_waveforms(result: "SubjectResult", axes: Any, show: bool) -> Figure:
         ax.margins(x=0)
         ax.autoscale_view()
         ax.set(title=label, xlabel="Time from the event (ms)")
-        legend_below(ax, handles, 3)
+        legend_below(ax, handles, 2)
     axs[0].set_ylabel(f"Mean of {result.n_trials} trials (µV)")
     return finish(figure, show)
 
@@ -112,7 +114,7 @@ def rows_of(result: "SubjectResult", method: str) -> pd.DataFrame:
 
 def _plot_categorized(result: "SubjectResult", axes: Any) -> Figure:
     side = head_inches(len(result.ch_names))
-    figure, axs = get_axes(axes, (2, 1), (side + 0.9, 2 * side + 1.1))
+    figure, axs = get_axes(axes, (2, 1), (side + 0.9, 2 * side + 1.0))
     for ax, (method, label) in zip(axs, METHOD_LABELS.items(), strict=True):
         rows = rows_of(result, method)
         draw_categorized(ax, rows, result.positions, result.seed)
@@ -120,13 +122,16 @@ def _plot_categorized(result: "SubjectResult", axes: Any) -> Figure:
         ax.set_title(f"{label}: {count or 'none'} of {len(rows)} electrodes categorized")
     add_similarity_bar(result.electrodes, axs, shrink=0.4)
     handles = legend_handles(result.electrodes, has_seed=result.seed is not None)
-    if handles:
-        place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
-        n_columns = 3 if len(handles) <= 3 else 2
-        gaps: dict[str, Any] = {"handletextpad": 0.1, "columnspacing": 0.6, "borderaxespad": 0}
-        axs[1].legend(handles=handles, ncols=n_columns, **place, **gaps)
+    look: dict[str, Any] = {"handletextpad": 0.1, "columnspacing": 0.8, "borderaxespad": 0.2}
     if axes is None:
         figure.suptitle(plain(result.name, width=36))
+        if handles:
+            figure.legend(handles=handles, loc="outside lower center", ncols=3, **look)
+    elif handles:
+        axs[1].legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2, **look)
+    if result.seed is None and (result.notes["level"] == "warning").any():
+        # An empty head that travels without its report must not pass for a clean negative.
+        axs[0].set_xlabel("This result has warnings: see its notes", color=VERMILION)
     return figure
 
 
@@ -182,7 +187,7 @@ def _draw_map(
         values,
         result.positions,
         result.ch_names,
-        vlim=value_limits(values),
         marked=marked.to_numpy(),
+        show_names=len(values) <= _MOST_NAMES,
     )
     add_colorbar(scale, ax, label, shrink=0.75)

@@ -3,6 +3,7 @@ from xml.etree import ElementTree
 import matplotlib
 import matplotlib.pyplot as plt
 import pytest
+from matplotlib.figure import Figure
 
 from eeg_rmmd import InputError
 from eeg_rmmd.viz._figure import get_axes, offscreen, save_figure
@@ -27,6 +28,15 @@ def test_files_repeat_exactly_whatever_the_users_style(tmp_path):
     for suffix in ("png", "svg"):
         first, second = (tmp_path / f"{name}.{suffix}" for name in ("first", "second"))
         assert first.read_bytes() == second.read_bytes()
+
+
+def test_rounding_errors_in_the_layout_do_not_reach_the_file(tmp_path):
+    for name, left in (("first", 0.2), ("second", 0.2 + 1e-15)):
+        with offscreen():
+            figure = Figure(figsize=(2, 2))
+            figure.add_axes((left, 0.2, 0.6, 0.6)).plot([0, 1])
+            save_figure(figure, tmp_path, name)
+    assert (tmp_path / "first.svg").read_bytes() == (tmp_path / "second.svg").read_bytes()
 
 
 @pytest.mark.parametrize(

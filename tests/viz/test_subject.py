@@ -161,7 +161,7 @@ def test_plots_use_the_callers_axes_and_keep_the_callers_style(result):
 def test_the_summary_names_the_set_and_what_responds_outside_it(result):
     finding, outside, regions, _ = result.summary().splitlines()
     assert "2 of 5 electrodes" in finding
-    assert "O2 and P8. MMD categorized 3: these with Oz." in finding
+    assert "O2 and P8. MMD categorized 3: the same, plus Oz." in finding
     assert "the strongest first: Oz and Fz." in outside
     assert "MMD: U = 3, FDR0 = 0.33, FDR1 = 0.00, FDR2 = 0.00, share of A1 found = 1.00" in regions
     assert "assumed" not in regions
@@ -178,6 +178,7 @@ def test_nothing_found_is_never_said_without_its_warning(nothing):
     assert warning == "Warning: No p-value could reach alpha."
     assert "1 warning" in repr(warned)
     assert warning in warned._repr_html_()
+    assert "has warnings" in warned.plot_topomap(show=False).axes[0].get_xlabel()
     assert "arning" not in nothing.summary()
 
 
