@@ -25,5 +25,7 @@ from .stats._statistics import renyi_entropy as renyi_entropy
 from .stats._statistics import rmmd as rmmd
 from .stats._two_sample import TwoSampleResult as TwoSampleResult
 from .stats._two_sample import two_sample_test as two_sample_test
+from .study._run import plan_study as plan_study
+from .study._run import run_study as run_study
 
 __version__: str
