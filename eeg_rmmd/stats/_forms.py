@@ -106,6 +106,16 @@ def square_traces(matrix: Array) -> tuple[float, float]:
     return sum_of_products(square, matrix), sum_of_products(square, square)
 
 
+def fourth_cumulant(fourths: float, row_squares: Array) -> float:
+    """Return the fourth cumulant that the tail of s'Ms is fitted to, from tr M⁴ and diag M².
+
+    It is the leading terms for random signs, raised by 12%. The fit gives the large eigenvalues one
+    common weight, a little below the largest; on real EEG with 360 trials that alone left it up to
+    1.6 times too liberal at 2.5e-5.
+    """
+    return 1.12 * 48 * max(fourths - 2 * float(row_squares @ row_squares), 0)
+
+
 def sum_of_products(first: Array, second: Array) -> float:
     """Return the sum of two matrices' elementwise product, adding up the rows in float64."""
     return float(np.vecdot(first, second).sum(dtype=np.float64))

@@ -8,7 +8,7 @@ a multiple of z'u to theirs.
 import numpy as np
 
 from .._typing import Array
-from ._forms import Forms, quadratic_forms, square_traces
+from ._forms import Forms, fourth_cumulant, quadratic_forms, square_traces
 
 # Differences this far below the kernel's values are float64's rounding, not data.
 _ROUNDING = 1e-13
@@ -87,8 +87,8 @@ class PooledKernel:
                 (4 * p2 - 16 * p3 + 20 * p4 - 8 * p5) * u @ self._row_squares,
                 2 * pair * u @ w_u,
                 (p1 - 3 * p2 + 2 * p3) * np.sum(u**3),
-                # These two are the leading terms only, with the same allowance as for sign flips.
-                48 * pair**2 * max(fourths - self._row_squares @ self._row_squares, 0),
+                # These two are the leading terms only.
+                pair**2 * fourth_cumulant(fourths, self._row_squares),
                 8 * pair * (p1 - p2) * w_u @ w_u,
             ]
         )

@@ -8,7 +8,7 @@ value of x_i with both samples' other rows minus that of y_i, the signs s give
 import numpy as np
 
 from .._typing import Array
-from ._forms import Forms, quadratic_forms, square_traces, sum_of_products
+from ._forms import Forms, fourth_cumulant, quadratic_forms, square_traces, sum_of_products
 
 # MMD², a and b in terms of s'Hs and s'l. The sum a + b + 2c does not move.
 _WEIGHTS = np.array([[1, 0], [1 / 4, 1 / 2], [1 / 4, -1 / 2]])
@@ -55,10 +55,7 @@ def sign_flip_forms(h: Array, linear: Array, a_plus_b: float, signs: Array) -> F
         0,
         2 * linear @ h_linear,
         0,
-        # Normal weights would give 48 tr H⁴, and signs about 96 Σ(H²)_ii² less. The exact value
-        # left the fitted tail up to 1.5 times too liberal at 2.5e-5, and the normal one 1.15 times
-        # at 0.05, so the fit gets the value half way.
-        48 * (fourths - row_squares @ row_squares),
+        fourth_cumulant(fourths, row_squares),
         8 * h_linear @ h_linear,
     ]
     weights = _WEIGHTS / (n * (n - 1))

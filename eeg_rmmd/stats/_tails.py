@@ -14,7 +14,7 @@ def upper_score(t: Array, skewness: Array, kurtosis: Array) -> Array:
     A kernel statistic is close to a weighted sum of chi-squares, and its far tail belongs to the
     few largest weights. So the model is one scaled chi-square plus a normal for all the small ones,
     matched to the skewness and the excess kurtosis. Pearson III, the case without the normal,
-    spreads the skewness over too many equal weights and is up to 2.5 times too liberal at 2.5e-5.
+    spreads the skewness over too many equal weights and is 2 to 5 times too liberal at 2.5e-5.
     A null skewed to the left gets the normal tail, which is on the safe side.
     """
     is_skewed = skewness > 1e-3

@@ -1,0 +1,48 @@
+"""Saved results open again, whole."""
+
+import dataclasses
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import eeg_rmmd as er
+
+
+@pytest.fixture(scope="module")
+def result():
+    epochs = er.simulate_subject(n_trials=30, sfreq=128, montage="biosemi16", amplitude_uv=20).data
+    epochs.rename_channels({"Cz": "=1+1", "Fz": "n/a"})
+    return er.analyze_subject(epochs, name="<b>é</b>", kappa=(1, 0))
+
+
+def test_round_trip(result, tmp_path):
+    again = er.read_result(result.save(tmp_path / "a b é", report=False))
+    for field in dataclasses.fields(result):
+        saved, read = getattr(result, field.name), getattr(again, field.name)
+        if isinstance(saved, pd.DataFrame):
+            pd.testing.assert_frame_equal(read, saved, check_exact=True)
+        else:
+            np.testing.assert_equal(read, saved)
+
+
+def test_tables_keep_text_as_text_and_numbers_exact(result, tmp_path):
+    result.save(tmp_path, report=False)
+    table = pd.read_csv(tmp_path / "electrodes.tsv", sep="\t", float_precision="round_trip")
+    assert "'=1+1" in set(table["electrode"])
+    np.testing.assert_array_equal(table["pvalue"], result.electrodes["pvalue"])
+    assert table["categorized"].dtype == bool
+
+
+def test_newer_damaged_and_missing_results_are_named(result, tmp_path):
+    with pytest.raises(er.InputError, match=r"There is no result\.json"):
+        er.read_result(tmp_path)
+    header = result.save(tmp_path, report=False) / "result.json"
+    arrays = tmp_path / "arrays.npz"
+    arrays.write_bytes(arrays.read_bytes()[:500])
+    with pytest.raises(er.InputError, match="incomplete or damaged"):
+        er.read_result(header)
+    header.write_text(json.dumps(json.loads(header.read_bytes()) | {"format_version": 99}))
+    with pytest.raises(er.InputError, match="upgrade"):
+        er.read_result(tmp_path)
