@@ -57,6 +57,9 @@ def apply_rule(rule: str, similarity: Array, retained: Array) -> Array:
     """Return which electrodes a rule takes."""
     nearer = similarity > 1 / 2
     combined = (similarity > 2 / 3) | (nearer & retained)
+    if combined.sum() == 1:
+        # A strong focal source lets the test reject all of the seed's neighbours.
+        combined = nearer
     return {"retained": retained, "nearer": nearer, "combined": combined}[rule]
 
 

@@ -120,7 +120,8 @@ def analyze_subject(
         The electrode to compare the others with, in place of the one that responds best.
     rule : {"combined", "nearer", "retained"}
         "retained" is the paper's: the test against the seed does not reject. "nearer" takes a
-        similarity above 1/2. "combined" takes one above 2/3, and asks the test from 1/2 to 2/3.
+        similarity above 1/2. "combined" takes one above 2/3, and asks the test from 1/2 to 2/3,
+        unless that leaves the seed alone: then it is "nearer".
     n_patterns : int
         Above 1, the rule is repeated on the responsive electrodes that are left.
     groups : dict, pandas.DataFrame, path-like or None

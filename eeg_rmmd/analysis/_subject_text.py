@@ -22,7 +22,10 @@ _SCALINGS = {
     "none": "not scaled",
 }
 _RULES = {
-    "combined": "its similarity exceeded 2/3, or exceeded 1/2 while {test}",
+    "combined": (
+        "its similarity exceeded 2/3, or exceeded 1/2 while {test} (where this left the seed "
+        "alone, a similarity above 1/2 was enough)"
+    ),
     "nearer": "its similarity exceeded 1/2",
     "retained": "{test}",
 }

@@ -27,6 +27,11 @@ def test_rules(rule, expected):
     assert apply_rule(rule, similarity, retained).tolist() == expected
 
 
+def test_the_combined_rule_does_not_leave_the_seed_alone_beside_near_electrodes():
+    chosen = apply_rule("combined", np.array([1, 0.6, 0.4]), np.array([True, False, False]))
+    assert chosen.tolist() == [True, True, False]
+
+
 def margin_pvalues(samples):
     calibration = Calibration(None, "moments")
     paired = PairedSamples(samples, er.GaussianKernel(3.0), None, map)
