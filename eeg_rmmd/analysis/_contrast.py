@@ -1,0 +1,324 @@
+"""Find the electrodes at which two sets of trials differ, over one window."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from .._resources import count_workers
+from .._settings import recorded
+from .._typing import Array, Rng
+from ..recordings._features import band_power
+from ..recordings._files import subject_name
+from ..recordings._names import resolve_names
+from ..recordings._trials import Note
+from ..stats._calibration import Calibration
+from ..stats._contrast import EFFECTS, Scan, Scores, check_scan_memory, maximum_pvalues, scan
+from ..stats._contrast_designs import Design
+from ..stats._validate import Kappa, as_penalties
+from ._contrast_checks import check_sources
+from ._contrast_result import ContrastResult
+from ._contrast_settings import SCALP, ComparisonSettings, ContrastSettings
+from ._contrast_trials import Conditions, join_conditions, load_conditions
+from ._storage import notes_table, provenance
+
+S = TypeVar("S", bound=ComparisonSettings)
+
+
+def compare_conditions(
+    a: Any,
+    b: Any,
+    *,
+    recording: Any = None,
+    tmin: float = 0.0,
+    tmax: float = 0.3,
+    paired: bool | str = False,
+    within: str | None = "auto",
+    regions: Mapping[str, Sequence[str]] | None = None,
+    features: Literal["waveform", "band_power"] = "waveform",
+    bands: Mapping[str, tuple[float, float]] | None = None,
+    events: str | int | Sequence[str | int] | None = None,
+    picks: Sequence[str] | None = None,
+    exclude: Sequence[str] = (),
+    montage: Any = None,
+    l_freq: float | None = None,
+    h_freq: float | None = None,
+    resample: float | None = None,
+    reference: str | Sequence[str] = "file",
+    baseline: Literal["auto"] | tuple[float | None, float | None] | None = "auto",
+    reject_uv: float | None = None,
+    kappa: Kappa = "auto",
+    n_permutations: int = 999,
+    alpha: float = 0.05,
+    name: str | None = None,
+    n_jobs: int | None = 1,
+    rng: Rng = 0,
+    verbose: bool | None = None,
+) -> ContrastResult:
+    """Test at each electrode whether two conditions' trials differ, with RMMD and with MMD.
+
+    The tests compare whole distributions of single trials, so they see changes of power,
+    variability and latency as well as of the mean. All electrodes share one set of permutations,
+    whose maximum holds the family-wise error. The whole scalp gets one further test.
+
+    Parameters
+    ----------
+    a, b : mne.Epochs, path-like, str, or a list of them
+        The two conditions: each one's epochs or file, or with ``recording`` its event names or
+        metadata queries, such as ``"left"`` or ``"rt > 0.5"``. A list joins its members.
+    recording : mne.Epochs, mne.io.Raw, path-like, a list of them, or None
+        The recording that holds both conditions, or its runs. Nothing given is changed.
+    tmin, tmax : float
+        The window in seconds from the event, both ends included.
+    paired : bool or str
+        Whether the i-th trial of ``a`` belongs with the i-th of ``b``, or the metadata column whose
+        value marks a pair. If one trial of a pair is left out, so is the other.
+    within : str or None
+        Permute only within each "run" of ``recording``, or within each value of a metadata column,
+        such as a block. "auto" is "run" if there are several and each holds both conditions.
+    regions : dict or None
+        Names with lists of electrodes. Each set gets one joint test, like the whole scalp.
+    features : {"waveform", "band_power"}
+        What describes a trial: its samples, or its log power in each band. Neither is z-scored.
+    bands : dict or None
+        For band power, names with their edges in Hz; by default theta, alpha, beta and gamma.
+    events : str, list of str, or None
+        Use only the trials of these events. A query on a continuous recording needs it.
+    picks, exclude, montage, l_freq, h_freq, resample, reference, baseline, reject_uv
+        As for `analyze_subject`, except that the recording's own reference stays by default.
+    kappa : "auto", float or (float, float)
+        RMMD's penalties. "auto" takes the more extreme of MMD² and the entropy contrast.
+    n_permutations : int
+        The number of relabellings. The smallest p-value is ``1 / (n_permutations + 1)``.
+    alpha : float
+        The family-wise level.
+    name : str or None
+        The subject's name in the report. The default is the file's.
+    n_jobs : int
+        Threads to use; -1 for every core. The results do not depend on it.
+    rng : int, numpy.random.Generator or None
+        The source of the permutations.
+    verbose : bool or None
+        Whether to show a progress bar. None shows one on long work in a terminal or notebook.
+
+    Returns
+    -------
+    ContrastResult
+        The tests and effect sizes, and methods to plot, export and save them.
+
+    Raises
+    ------
+    InputError
+        If the conditions share trials, differ in channels or sampling rate, or have too few trials
+        for any p-value to reach ``alpha``.
+
+    See Also
+    --------
+    compare_to_baseline : A window against the time before the event.
+    compare_over_time : Sliding windows, and frequency bands.
+
+    Examples
+    --------
+    >>> import eeg_rmmd as er
+    >>> epochs = er.simulate_conditions(effect="power", n_trials=60, sfreq=128, source="C3").data
+    >>> result = er.compare_conditions(epochs["a"], epochs["b"])
+    >>> "C3" in result.significant["rmmd"]
+    True
+    >>> er.compare_conditions("a", "b", recording=epochs).significant == result.significant
+    True
+    """
+    options = {k: v for k, v in locals().items() if k in ContrastSettings.model_fields}
+    conditions, settings = prepare(ContrastSettings, recording, n_jobs, options)
+    name = subject_name(a if recording is None else recording) if name is None else str(name)
+    return compare_trials(conditions, settings, name=name, n_jobs=n_jobs, verbose=verbose)
+
+
+def compare_to_baseline(
+    a: Any,
+    *,
+    recording: Any = None,
+    baseline_end: float = 0.0,
+    name: str | None = None,
+    n_jobs: int | None = 1,
+    verbose: bool | None = None,
+    **options: Any,
+) -> ContrastResult:
+    """Test at each electrode whether a window differs from the baseline of the same trials.
+
+    The baseline is as long as the window. Each segment loses its own mean, so baseline correction
+    changes nothing, and a shift that is constant over the whole window goes unseen.
+
+    Parameters
+    ----------
+    a : mne.Epochs, path-like, str, or a list of them
+        The trials: their epochs or file, or with ``recording`` event names or metadata queries.
+    recording : mne.Epochs, mne.io.Raw, path-like, a list of them, or None
+        The recording that holds them, or its runs.
+    baseline_end : float
+        When the baseline ends, in seconds from the event.
+    name, n_jobs, verbose, **options
+        As for `compare_conditions`, without ``paired`` and ``within``.
+
+    Returns
+    -------
+    ContrastResult
+        The result, in which the second condition is "baseline".
+
+    Examples
+    --------
+    >>> import eeg_rmmd as er
+    >>> epochs = er.simulate_subject(n_trials=60, sfreq=128, source="PO8").data
+    >>> "PO8" in er.compare_to_baseline(epochs, tmax=0.2).significant["rmmd"]
+    True
+    """
+    options |= {"a": a, "against_baseline": True, "baseline_end": baseline_end}
+    conditions, settings = prepare(ContrastSettings, recording, n_jobs, options)
+    name = subject_name(a if recording is None else recording) if name is None else str(name)
+    return compare_trials(conditions, settings, name=name, n_jobs=n_jobs, verbose=verbose)
+
+
+def run_contrast(
+    source: Any,
+    settings: ContrastSettings,
+    *,
+    name: str,
+    n_jobs: int | None = 1,
+    verbose: bool | None = None,
+) -> ContrastResult:
+    """Run the contrast that ``settings`` describes on one subject's recording or runs."""
+    conditions = load_conditions(source, settings)
+    return compare_trials(conditions, settings, name=name, n_jobs=n_jobs, verbose=verbose)
+
+
+def prepare(
+    kind: type[S], recording: Any, n_jobs: int | None, options: dict[str, Any]
+) -> tuple[Conditions, S]:
+    """Validate a public function's options, among them ``a`` and ``b``, and load the trials."""
+    count_workers(n_jobs)
+    if recording is not None:
+        settings = kind.parse(**options)
+        return load_conditions(recording, settings), settings
+    a, b = options["a"], options.get("b")
+    if options.get("against_baseline"):
+        settings = kind.parse(**options | {"a": None})
+        check_sources(a if isinstance(a, list | tuple) else [a], [])
+        return load_conditions(a, settings), settings
+    settings = kind.parse(**options | {"a": "a", "b": None if b is None else "b"})
+    # The conditions are whole recordings, which no names select.
+    return join_conditions(a, b, settings), settings.model_copy(update={"a": None, "b": None})
+
+
+def compare_trials(
+    conditions: Conditions,
+    settings: ContrastSettings,
+    *,
+    name: str,
+    n_jobs: int | None = 1,
+    verbose: bool | None = None,
+) -> ContrastResult:
+    """Test conditions that were loaded with the same settings."""
+    names, penalties = conditions.ch_names, as_penalties(settings.kappa)
+    regions = {SCALP: names} | {
+        region: resolve_names(members, names, option=f"the region {region!r}")
+        for region, members in (settings.regions or {}).items()
+    }
+    design = draw_design(conditions, settings, 1, n_jobs)
+
+    def features(electrode: int) -> Array:
+        rows = conditions.rows(electrode)
+        bands = settings.used_bands
+        return band_power(rows, conditions.sfreq, bands) if bands else rows
+
+    def run(rows: Any, n_units: int, verbose: bool | None) -> Scan:
+        return scan(
+            rows, n_units, design, penalties, intervals=True, n_jobs=n_jobs, verbose=verbose
+        )
+
+    single = run(lambda electrode: [features(electrode)], len(names), verbose)
+    members = [[names.index(member) for member in region] for region in regions.values()]
+    # In units of its own kernel width, a noisy electrode weighs no more than a quiet one.
+    joint = run(
+        lambda region: [np.hstack([features(e) / single.sigma[e, 0] for e in members[region]])],
+        len(regions),
+        False,
+    )
+    sizes = list(map(len, members))
+    return ContrastResult(
+        electrodes=_table({"electrode": names}, single, settings),
+        regions=_table({"region": list(regions), "n_electrodes": sizes}, joint, settings),
+        **describe(conditions, settings, name),
+    )
+
+
+def draw_design(
+    conditions: Conditions, settings: ComparisonSettings, n_tests: int, n_jobs: int | None
+) -> Design:
+    """Return the relabellings for ``n_tests`` tests an electrode, if they fit and can reject."""
+    m, n = len(conditions.a), len(conditions.b)
+    shape, data_bytes = (
+        (len(conditions.ch_names), n_tests),
+        conditions.a.nbytes + conditions.b.nbytes,
+    )
+    check_scan_memory(m + n, shape, settings.n_permutations, data_bytes, n_jobs)
+    Calibration(as_penalties(settings.kappa), "permutation").warn_if_blind(equal_sizes=m == n)
+    return conditions.design(settings)
+
+
+def score_columns(scores: Scores) -> dict[str, Array]:
+    """Return the columns that describe each test before any correction."""
+    return {
+        "statistic": scores.statistic.ravel(),
+        "z": scores.z[..., 0].ravel().astype(float),
+        "component": np.where(scores.by_entropy, "entropy", "distance").ravel(),
+        "pvalue": scores.pvalue.ravel(),
+    }
+
+
+def describe(
+    conditions: Conditions, settings: ComparisonSettings, name: str, notes: Sequence[Note] = ()
+) -> dict[str, Any]:
+    """Return the fields that every contrast's result has."""
+    a, b = conditions.a, conditions.b
+    if conditions.scheme == "baseline" and a.shape == b.shape:
+        a, b = (part - part.mean(axis=-1, keepdims=True) for part in (a, b))
+    if a.shape[1:] == b.shape[1:]:
+        mean = np.stack([a.mean(axis=0), b.mean(axis=0)])
+        sd = np.stack([a.std(axis=0, ddof=1), b.std(axis=0, ddof=1)])
+    else:
+        # One short baseline serves all windows, so it has a level but no course in time.
+        a = a - b.mean(axis=-1, keepdims=True)
+        mean = np.stack([a.mean(axis=0), np.zeros(a.shape[1:])])
+        sd = np.stack([a.std(axis=0, ddof=1), np.full(a.shape[1:], np.nan)])
+    used: dict[str, Any] = {"bands": dict(settings.used_bands) or None}
+    if settings.within == "auto":
+        used["within"] = "run" if conditions.scheme == "within" else None
+    return {
+        "name": name,
+        "conditions": conditions.names,
+        "n_trials": [len(a), len(b)],
+        "design": conditions.scheme,
+        "notes": notes_table([*conditions.notes, *notes]),
+        "ch_names": conditions.ch_names,
+        "positions": conditions.positions,
+        "sfreq": conditions.sfreq,
+        "times": conditions.times,
+        "mean": mean,
+        "sd": sd,
+        "settings": recorded(settings.model_copy(update=used)),
+        "provenance": provenance(conditions.inputs),
+    }
+
+
+def _table(units: dict[str, Any], found: Scan, settings: ContrastSettings) -> pd.DataFrame:
+    tables = []
+    for method, scores in found.methods.items():
+        corrected = maximum_pvalues(scores).ravel()
+        tables.append(
+            {"method": method}
+            | units
+            | score_columns(scores)
+            | {"pvalue_corrected": corrected, "significant": corrected <= settings.alpha}
+            | dict(zip(EFFECTS, found.effects[:, 0].T, strict=True))
+        )
+    return pd.concat(map(pd.DataFrame, tables), ignore_index=True)

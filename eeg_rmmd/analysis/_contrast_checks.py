@@ -1,0 +1,147 @@
+"""Catch conditions that differ for reasons other than the experiment, or that are not two."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._errors import InputError
+from .._typing import Array
+from ..recordings._channels import settle_channels
+from ..recordings._files import as_path
+from ..recordings._names import count, find_name, list_names
+from ..recordings._quiet import quiet
+from ..recordings._runs import Run
+from ..recordings._trials import Note
+from ._contrast_settings import ComparisonSettings
+
+_FILE_NAME = re.compile(r"\.[a-z]\w*[/\\]?$", re.IGNORECASE)
+_PREPARATION = {
+    "high-pass filter": lambda recording: recording.info["highpass"],
+    "low-pass filter": lambda recording: recording.info["lowpass"],
+    "reference": lambda recording: int(recording.info["custom_ref_applied"]),
+    "baseline correction": lambda recording: str(getattr(recording, "baseline", None)),
+}
+
+
+def sharing(names: list[str], n_shared: int) -> str:
+    """Return the message for conditions that overlap."""
+    return (
+        f"The conditions {names[0]!r} and {names[1]!r} share {count(n_shared, 'trial')}. A trial "
+        "can be in only one of them: choose conditions that exclude each other."
+    )
+
+
+def check_sources(a: Sequence[Any], b: Sequence[Any]) -> None:
+    """Refuse event names where recordings are needed, and one recording given for both."""
+    for source in (*a, *b):
+        if isinstance(source, int | str) and not _FILE_NAME.search(str(source)):
+            raise InputError(
+                f"{source!r} is not a recording. To compare events or metadata queries, give the "
+                "recording that holds them as recording=."
+            )
+        if isinstance(source, mne.BaseEpochs) and not len(source.events):
+            raise InputError("One of the conditions has no trials: check how it was selected.")
+    if {as_path(source) or id(source) for source in a} & {as_path(s) or id(s) for s in b}:
+        raise InputError(
+            "The two conditions are the same recording, so they share all their trials. Select "
+            "each condition's trials, as in epochs['left'] and epochs['right']."
+        )
+
+
+def compare_recordings(a: list[Run], b: list[Run], settings: ComparisonSettings) -> list[Note]:
+    """Refuse conditions with other rates or electrodes, and note other differences in preparation."""
+    first, second = a[0].recording, b[0].recording
+    if (
+        not np.isclose(first.info["sfreq"], second.info["sfreq"], rtol=1e-4)
+        and not settings.resample
+    ):
+        rates = first.info["sfreq"], second.info["sfreq"]
+        raise InputError(
+            f"The conditions differ in sampling rate, {rates[0]:g} and {rates[1]:g} Hz: prepare "
+            f"them alike, or give resample={min(rates):g}."
+        )
+    with quiet():
+        ours, theirs = (
+            set(settle_channels(r.info, settings.montage).electrodes) for r in (first, second)
+        )
+    odd = sorted(ours ^ theirs)
+    excluded = {name for word in settings.exclude for name in find_name(word, odd)}
+    if settings.picks is None and (odd := [name for name in odd if name not in excluded]):
+        raise InputError(
+            f"The conditions differ in their channels: only one of them has {list_names(odd)}. "
+            "Leave those out with exclude, or name the electrodes to compare with picks."
+        )
+    notes = [
+        Note(
+            "warning",
+            "preparation",
+            "",
+            f"The two conditions differ in their {step}. That alone can make electrodes "
+            "significant: prepare them alike.",
+        )
+        for step, read in _PREPARATION.items()
+        if read(first) != read(second)
+    ]
+    dropped = any(note.kind == "dropped earlier" for run in (*a, *b) for note in run.notes)
+    if settings.paired is True and dropped:
+        message = (
+            "Trials are paired by their order, and some had been dropped before. Unless those were "
+            "whole pairs, the pairs are wrong: pair by a metadata column."
+        )
+        notes.append(Note("warning", "pairs", "", message))
+    return notes
+
+
+def check_distinct(data: Array, masks: list[Array], names: list[str]) -> None:
+    """Refuse conditions that hold the same trial, known by its samples and not by its number."""
+    # A projection of each trial's changes, which baseline correction does not alter.
+    weights = np.random.default_rng(0).standard_normal((2, *data.shape[1:]))
+    weights -= weights.mean(axis=-1, keepdims=True)
+    marks = np.tensordot(data, weights, axes=((1, 2), (1, 2)))
+    from scipy.spatial import KDTree  # slow to import
+
+    gaps = KDTree(marks[masks[0]]).query(marks[masks[1]])[0]
+    if shared := int(np.sum(gaps <= 1e-9 * np.median(np.abs(marks)))):
+        raise InputError(sharing(names, shared))
+
+
+def check_baseline(runs: list[Run], start: float, settings: ComparisonSettings) -> None:
+    """Refuse epochs whose baseline is too short, or lies where a filter would distort it."""
+    for run in runs:
+        if run.continuous:
+            continue
+        times, sfreq = run.recording.times, run.recording.info["sfreq"]
+        if round(start * sfreq) < round(times[0] * sfreq) - 1:
+            room = settings.baseline_end - times[0]
+            remedy = f"test at most {room:.3g} s at a time, or " if room * sfreq >= 2 else ""
+            raise InputError(
+                f"The baseline must be as long as the window that it is compared with, "
+                f"{settings.segment:g} s, but the epochs of {run.name} start at {times[0]:.3g} s: "
+                f"{remedy}cut epochs from {start:.3g} s."
+            )
+        if settings.l_freq is None and settings.h_freq is None:
+            continue
+        if max(settings.l_freq or 0, settings.h_freq or 0) >= sfreq / 2:
+            continue  # loading says what is wrong
+        taps = mne.filter.create_filter(
+            None, sfreq, settings.l_freq, settings.h_freq, verbose="error"
+        )
+        reach = _reach(taps) / sfreq
+        if start - reach < times[0] - 1 / sfreq or settings.tmax + reach > times[-1] + 1 / sfreq:
+            raise InputError(
+                f"Filtering distorts the first and last {reach:.2g} s of the epochs of {run.name}, "
+                "and that alone would make the baseline differ from the window. Give the "
+                f"continuous recording, or epochs from {start - reach:.2f} to "
+                f"{settings.tmax + reach:.2f} s, or leave out l_freq and h_freq."
+            )
+
+
+def _reach(taps: Array) -> int:
+    """Return how many samples to each side hold all but a thousandth of a filter's weight."""
+    side = taps[len(taps) // 2 :]
+    # The sum of the weights beyond a lag is what slow activity leaks in from the padding.
+    beyond = np.maximum(np.cumsum(side[::-1] ** 2) / (taps @ taps), np.cumsum(side[::-1]) ** 2)
+    return len(side) - int(np.argmax(beyond > 1e-3))
