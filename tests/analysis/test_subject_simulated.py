@@ -43,7 +43,6 @@ def test_a_strong_source_keeps_its_neighbours(source, amplitude_uv):
         assert truth[categorized].min() > 0.1
 
 
-@pytest.mark.xfail(reason="neighbours with similarity 0.5 to 2/3 are rejected by the test")
 def test_a_focal_source_of_20_microvolts_keeps_its_neighbours():
     result, _ = analyze(source="C3", amplitude_uv=20, n_trials=100)
     assert len(result.categorized["rmmd"]) >= 3
