@@ -111,11 +111,11 @@ def _mark_bad_epochs(
     epochs: mne.BaseEpochs, events: Events, window: Window, reasons: Array
 ) -> None:
     labels = () if epochs.annotations is None else epochs.annotations.description
-    if not any(label.lower().startswith("bad") for label in labels):
+    if not any(map(is_bad_span, labels)):
         return
     first, last = window.needed[0] / window.sfreq, window.needed[-1] / window.sfreq
     per_epoch = epochs.get_annotations_per_epoch()
     for trial, row in enumerate(events.rows):
         for onset, duration, label, *_ in per_epoch[row]:
-            if label.lower().startswith("bad") and onset <= last and onset + duration > first:
+            if is_bad_span(label) and onset <= last and onset + duration > first:
                 reasons[trial] = f"of the annotation {str(label)!r}"

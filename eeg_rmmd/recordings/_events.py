@@ -152,7 +152,9 @@ def _compact(tag: str) -> str:
 def _as_numbers(column: pd.Series) -> pd.Series:
     """Return a column of an events table as numbers if it holds only numbers and gaps."""
     column = column.mask(column.isin(["", "n/a"]))
-    numbers = pd.to_numeric(column, errors="coerce")
+    # A decimal comma, unless it could separate thousands.
+    points = column.replace(r"^(-?\d+),(?!\d{3}$)(\d+)$|^(-?0),(\d+)$", r"\1\3.\2\4", regex=True)
+    numbers = pd.to_numeric(points, errors="coerce")
     return numbers if numbers.count() == column.count() else column
 
 

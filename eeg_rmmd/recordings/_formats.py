@@ -1,6 +1,7 @@
 """What each file format needs beyond MNE's reader, and how it shows that it was cut short."""
 
 import re
+import shutil
 import struct
 import tempfile
 from collections.abc import Callable
@@ -112,18 +113,21 @@ def _read_brainvision(path: Path, notes: list[Note]) -> Any:
         if file.name not in text:
             message = f"{path.name} names a {role} file that is not there, so {file.name} is read."
             notes.append(Note("info", "file", path.name, message))
-    if path.suffix == ".vhdr" and all(file.name in text for file in files.values()):
+    if _lower_case(path, *files.values()) and all(file.name in text for file in files.values()):
         raw = mne.io.read_raw_brainvision(path)
     else:
-        # MNE insists on a lower-case extension and on the names in the header: mend a copy.
-        text = re.sub(r"(?im)^Codepage=.*$", "Codepage=UTF-8", text)
-        text = re.sub(
-            r"(?im)^(Data|Marker)File\s*=\s*\S.*$",
-            lambda line: f"{line[1]}File={files[line[1].lower()].absolute()}",
-            text,
-        )
+        # MNE insists on lower-case extensions and on the names in the header: mend a copy.
         with tempfile.TemporaryDirectory() as folder:
-            (copy := Path(folder, "header.vhdr")).write_text(text, encoding="utf-8", newline="")
+            names = {"data": files["data"].absolute(), "marker": Path(folder, "copy.vmrk")}
+            if "marker" in files:
+                shutil.copyfile(files["marker"], names["marker"])
+            text = re.sub(r"(?im)^Codepage=.*$", "Codepage=UTF-8", text)
+            text = re.sub(
+                r"(?im)^(Data|Marker)File\s*=\s*\S.*$",
+                lambda line: f"{line[1]}File={names[line[1].lower()]}",
+                text,
+            )
+            (copy := Path(folder, "copy.vhdr")).write_text(text, encoding="utf-8", newline="")
             raw = mne.io.read_raw_brainvision(copy)
 
     promised = re.search(r"(?im)^DataPoints=(\d+)", text)
@@ -167,7 +171,13 @@ def _read_egi(path: Path, notes: list[Note]) -> Any:
 def _read_set(path: Path, notes: list[Note]) -> Any:
     data_file = companions(path)["data"]
     try:
-        return read_eeglab(path)
+        if _lower_case(path, data_file):
+            return read_eeglab(path)
+        # MNE insists on lower-case extensions.
+        with tempfile.TemporaryDirectory() as folder:
+            for file in filter(Path.is_file, (path, data_file)):
+                shutil.copyfile(file, Path(folder, "copy" + file.suffix.lower()))
+            return read_eeglab(Path(folder, "copy.set")).load_data()
     except FileNotFoundError as error:
         raise InputError(
             f"{path.name} is only a header, and its data file {data_file.name} is missing: keep "
@@ -195,6 +205,10 @@ def _read_other(path: Path, notes: list[Note]) -> Any:
             f"{path.name} is not a recording that can be read. The formats are {_FORMATS}, and "
             "the others that mne.io.read_raw knows."
         ) from error
+
+
+def _lower_case(*files: Path) -> bool:
+    return all(file.suffix.islower() for file in files)
 
 
 _READERS: dict[str, Callable[[Path, list[Note]], Any]] = {

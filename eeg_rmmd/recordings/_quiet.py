@@ -1,5 +1,6 @@
 """Keep MNE's logging off the screen, and turn its warnings into notes."""
 
+import logging
 import re
 import warnings
 from collections.abc import Iterator
@@ -29,7 +30,12 @@ def quiet() -> Iterator[list[warnings.WarningMessage]]:
     # At any level above WARNING, MNE would not issue them at all.
     with warnings.catch_warnings(record=True) as caught, mne.use_log_level("WARNING"):
         warnings.simplefilter("always")
-        yield caught
+        logger, mute = logging.getLogger("mne"), logging.Filter("nothing")
+        logger.addFilter(mute)
+        try:
+            yield caught
+        finally:
+            logger.removeFilter(mute)
 
 
 def as_notes(caught: list[warnings.WarningMessage], name: str) -> list[Note]:

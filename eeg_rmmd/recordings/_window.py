@@ -136,8 +136,9 @@ def band_pass(signals: Array, sfreq: float, preparation: Preparation) -> Array:
     signals = fill_gaps(signals)
     # MNE's high-pass lets a little of a constant through, and offsets can be 1,000 times the EEG.
     offset = signals.mean(axis=-1, keepdims=True)
+    centred = np.subtract(signals, offset, order="C")
     filtered = mne.filter.filter_data(
-        signals - offset, sfreq, preparation.l_freq, preparation.h_freq, copy=False
+        centred, sfreq, preparation.l_freq, preparation.h_freq, copy=False
     )
     return filtered if preparation.l_freq else filtered + offset
 
