@@ -1,0 +1,45 @@
+"""The ``benchmark speed`` command."""
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from .._errors import check_choice
+from . import _options as opt
+
+
+def speed(
+    only: Annotated[
+        list[str] | None,
+        Option(metavar="PART", help="Run only these: subject, test, growth, start, blocks."),
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write the tables here too.")] = None,
+    quiet: opt.Quiet = False,
+) -> None:
+    """Time the tests against the hardware's floor and hyppo, and as the data grow.
+
+    It takes about ten minutes, on simulated data, and needs two idle cores.
+    """
+    from .._folders import check_folder, write_folder
+    from .._progress import progress
+    from .._tsv import write_tsv
+    from ..benchmarks._speed import PARTS, Sizes, measure
+
+    parts = opt.split_names(only) or list(PARTS)
+    for part in parts:
+        check_choice("--only", part, PARTS)
+    if out is not None:
+        check_folder(out, "speed benchmark", [f"{part}.tsv" for part in parts])
+    if not find_spec("hyppo"):
+        print('hyppo is left out. To add it: python -m pip install ".[benchmark]"')
+    tables = {}
+    for part in progress(parts, "Measuring", verbose=False if quiet else None):
+        tables[part] = table = measure(part, Sizes())
+        text = table.to_string(index=False, float_format="{:,.3f}".format, na_rep="n/a")
+        print(f"\n{part}: {PARTS[part].__doc__}\n{text}", flush=True)
+    if out is not None:
+        with write_folder(out, "speed benchmark") as folder:
+            for part, table in tables.items():
+                write_tsv(table, folder / f"{part}.tsv")
