@@ -4,6 +4,7 @@ from .analysis._anatomy import groups_from_anatomy as groups_from_anatomy
 from .analysis._cohort_result import CohortResult as CohortResult
 from .analysis._contrast import compare_conditions as compare_conditions
 from .analysis._contrast import compare_to_baseline as compare_to_baseline
+from .analysis._contrast_result import ContrastResult as ContrastResult
 from .analysis._groups import electrode_groups as electrode_groups
 from .analysis._read import read_result as read_result
 from .analysis._subject import analyze_subject as analyze_subject
