@@ -10,6 +10,7 @@ from .analysis._read import read_result as read_result
 from .analysis._subject import analyze_subject as analyze_subject
 from .analysis._subject_result import SubjectResult as SubjectResult
 from .analysis._time import compare_over_time as compare_over_time
+from .analysis._time_result import TimeResolvedResult as TimeResolvedResult
 from .recordings._inspect import inspect_recording as inspect_recording
 from .recordings._read import read_recording as read_recording
 from .recordings._simulate import Simulation as Simulation
