@@ -18,6 +18,8 @@ from .recordings._simulate import simulate_conditions as simulate_conditions
 from .recordings._simulate import simulate_subject as simulate_subject
 from .stats._corrections import correct_pvalues as correct_pvalues
 from .stats._corrections import sidak_level as sidak_level
+from .stats._divergence import divergence_matrix as divergence_matrix
+from .stats._divergence import standard_error as standard_error
 from .stats._kernels import GaussianKernel as GaussianKernel
 from .stats._kernels import PeriodicCoshKernel as PeriodicCoshKernel
 from .stats._kernels import PeriodicLogKernel as PeriodicLogKernel
