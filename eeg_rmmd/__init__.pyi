@@ -27,6 +27,8 @@ from .stats._kernels import PeriodicProductKernel as PeriodicProductKernel
 from .stats._multi_sample import MultiSampleResult as MultiSampleResult
 from .stats._multi_sample import one_vs_all_test as one_vs_all_test
 from .stats._multi_sample import pairwise_test as pairwise_test
+from .stats._planning import PowerEstimate as PowerEstimate
+from .stats._planning import estimate_power as estimate_power
 from .stats._statistics import js_divergence as js_divergence
 from .stats._statistics import mmd as mmd
 from .stats._statistics import renyi_entropy as renyi_entropy
