@@ -278,6 +278,13 @@ def _analysis_notes(found: Findings, trials: Trials, settings: SubjectSettings) 
         if not found.responsive[index]:
             message = f"The chosen seed, {seed}, shows no repeatable response of its own."
             notes.append(Note("warning", "seed", seed, message))
+        if settings.seed_electrode is None and (rival := _close_rival(found, index)) is not None:
+            message = (
+                f"{trials.ch_names[rival]} responds almost as reliably as the seed, {seed}, but "
+                "with another pattern, perhaps its opposite pole. Slightly different data could "
+                "make it the seed: ask for 2 patterns to see both, or name the seed beforehand."
+            )
+            notes.append(Note("warning", "close seed", seed, message))
     if settings.null == "asymptotic":
         message = (
             "RMMD used the paper's asymptotic null, which almost never rejects: that an electrode "
@@ -292,6 +299,14 @@ def _analysis_notes(found: Findings, trials: Trials, settings: SubjectSettings) 
         )
         notes.append(Note("info", "blocks", "", message))
     return notes
+
+
+def _close_rival(found: Findings, seed: int) -> int | None:
+    """Return an electrode unlike the seed whose response repeats within 10% as well, if any."""
+    is_unlike = found.methods["rmmd"].categorization.similarity < 1 / 4
+    strength = np.where(is_unlike & found.responsive, found.response.strength, 0)
+    rival = int(strength.argmax())
+    return rival if strength[rival] > 0.9 * found.response.strength[seed] else None
 
 
 def _mean_and_sem(data: Array) -> tuple[Array, Array]:

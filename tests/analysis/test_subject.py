@@ -126,6 +126,14 @@ def test_a_chosen_seed_and_further_patterns(epochs):
     assert patterns["O2"] == 2
 
 
+def test_a_near_tie_between_two_patterns_is_reported(epochs, result):
+    assert "close seed" not in set(result.notes["kind"])
+    data = epochs.get_data()
+    data[:, epochs.ch_names.index("Fz")] = -data[:, epochs.ch_names.index(result.seed)]
+    mirrored = mne.EpochsArray(data, epochs.info, tmin=epochs.tmin, verbose="error")
+    assert "almost as reliably" in er.analyze_subject(mirrored, reference="file").summary()
+
+
 def test_without_a_response_nothing_is_categorized_and_the_fdrs_are_missing(epochs):
     data = epochs.get_data()
     cancelled = mne.EpochsArray(data - data.mean(0), epochs.info, tmin=epochs.tmin, verbose="error")
