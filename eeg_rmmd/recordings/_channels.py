@@ -49,7 +49,7 @@ def settle_channels(info: mne.Info, montage: Any = None) -> Channels:
         socket or site
         for socket, site in zip(biosemi_sites(labels, montage), standard_names(labels), strict=True)
     ]
-    names, notes = _rename(labels, sites)
+    names, notes = _rename(labels, sites, set(given))
     renamed = {old: new for old, new in zip(labels, names, strict=True) if old != new}
     in_file = np.array([info["chs"][index]["loc"][:3] for index in eeg]).reshape(-1, 3)
     positions, origin = _place(names, sites, in_file, montage, notes)
@@ -72,7 +72,7 @@ def is_bipolar(names: Sequence[str]) -> bool:
 
 def require_positions(trials: Trials) -> None:
     """Ask for a montage if most electrodes have no position, unless they are bipolar pairs."""
-    placed = np.isfinite(trials.positions).all(axis=1)
+    placed = _known(trials.positions)
     if 2 * placed.sum() >= len(placed) or is_bipolar(trials.ch_names):
         return
     missing = [name for name, known in zip(trials.ch_names, placed, strict=True) if not known]
@@ -103,11 +103,13 @@ def _not_eeg(name: str, kind: str) -> str | None:
     return f"its name says that it is {signal}" if signal else None
 
 
-def _rename(labels: list[str], sites: list[str | None]) -> tuple[list[str], list[Note]]:
+def _rename(
+    labels: list[str], sites: list[str | None], taken: set[str]
+) -> tuple[list[str], list[Note]]:
     """Give each channel its 10-05 name, except where two channels would get the same one."""
     claims = Counter(sites)
     names = [
-        site if site and claims[site] == 1 else label
+        site if site and claims[site] == 1 and site not in taken else label
         for label, site in zip(labels, sites, strict=True)
     ]
     notes = [
@@ -129,7 +131,7 @@ def _place(
     if montage is not None:
         cap = montage_positions(montage)
         positions, origin = _look_up(match_montage(names, cap), cap), "montage"
-        placed = int(np.isfinite(positions).all(axis=1).sum())
+        placed = int(_known(positions).sum())
         if 2 * placed < len(names) and not is_bipolar(names):
             raise InputError(
                 f"The montage places only {placed} of the {len(names)} electrodes. It names "
@@ -140,10 +142,10 @@ def _place(
         # Readers write zeros as well as NaN for a position that they do not have.
         positions = to_metres(np.where(in_file.any(axis=1, keepdims=True), in_file, np.nan))
         origin = "file"
-    known = np.isfinite(positions).all(axis=1)
+    known = _known(positions)
     positions[~known] = np.nan
     template = _look_up(sites, template_positions())
-    standard = np.isfinite(template).all(axis=1)
+    standard = _known(template)
     # Some exporters give every channel one and the same point.
     if origin == "file" and len(np.unique(positions[known], axis=0)) < min(2, len(names)):
         return template, "template" if standard.any() else "none"
@@ -154,6 +156,10 @@ def _place(
         message = f"The {origin} has no position for {filled}: the 10-05 template's is used."
         notes.append(Note("info", "position", "", message))
     return positions, origin
+
+
+def _known(positions: Array) -> Array:
+    return np.asarray(np.isfinite(positions).all(axis=1))
 
 
 def _look_up(keys: Sequence[str | None], table: dict[str, Array]) -> Array:

@@ -61,7 +61,7 @@ def cut_trials(
             if loaded is None:
                 stretches = recording.get_data(picks, item=rows)
             else:
-                stretches = loaded[np.ix_(rows, picks)]
+                stretches = loaded[rows[:, None], picks]
             stretches = stretches.astype(float, copy=False)
             spread[batch] = window.spread(stretches)
             out[batch] = window.finish(band_pass(stretches, window.sfreq, preparation))

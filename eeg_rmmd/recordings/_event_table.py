@@ -22,6 +22,8 @@ _OTHERS = {
 def add_event_table(raw: mne.io.BaseRaw, path: Path) -> list[Note]:
     """Replace the events annotated in ``raw`` by the table's, keeping its marks of bad data."""
     table = read_table(path, columns=_ONSET, optional=_OTHERS)
+    # MATLAB and pandas write NaN where BIDS has n/a.
+    table = table.replace(["NaN", "nan"], "")
     named = [column for column in ("trial_type", "value") if column in table and any(table[column])]
     labels = table[named[0]] if named else table["onset"].map(lambda _: "event")
     if len(named) == 2:

@@ -9,6 +9,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from .._errors import InputError
 from .._typing import PathLike
 
 RECORDING_SUFFIXES = (".fif", ".edf", ".bdf", ".gdf", ".vhdr", ".set", ".cnt", ".raw", ".mff")
@@ -52,7 +53,10 @@ def _list(folder: Path) -> _Listing:
 
 def as_path(source: Any) -> Path | None:
     """Return the file that a path or a ``BIDSPath`` names, or None for anything else."""
-    source = getattr(source, "fpath", source)
+    try:
+        source = getattr(source, "fpath", source)
+    except RuntimeError as error:
+        raise InputError(f"This BIDSPath does not name one recording. {error}") from error
     return Path(source).expanduser() if isinstance(source, str | os.PathLike) else None
 
 

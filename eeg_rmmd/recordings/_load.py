@@ -1,8 +1,6 @@
 """From a subject's files or MNE objects to clean trials."""
 
-from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,64 +9,17 @@ import pandas as pd
 from .._errors import InputError
 from .._typing import Array
 from ._channels import settle_channels
+from ._clean import Tally, clean_trials
 from ._cut import cut_trials, unusable_events
-from ._damage import find_damage, keep_in_place, least_loss
-from ._electrodes import Electrodes, choose_electrodes, summarize
+from ._electrodes import choose_electrodes
 from ._events import Events, check_choice_of_events, find_events, merge_simultaneous, select_events
 from ._limits import check_size
 from ._names import count, list_names
 from ._preparation import Preparation
-from ._quality import bridge_warnings, noise_warnings
 from ._quiet import as_notes, quiet
 from ._runs import Run, hash_inputs, label_runs, open_runs
 from ._trials import Note, Trials
 from ._window import Window, plan_window
-
-
-@dataclass
-class _Tally:
-    """Every chosen event, and why it gave no trial ("" while it still gives one)."""
-
-    runs: Array
-    numbers: Array  # from 1, among its run's chosen events
-    reasons: Array
-
-    @property
-    def kept(self) -> Array:
-        return self.reasons == ""
-
-    def drop(self, which: Array, reason: str) -> None:
-        """Leave out trials, given as a mask over those still kept."""
-        self.reasons[np.flatnonzero(self.kept)[which]] = reason
-
-    def require_two(self, where: str) -> None:
-        if (left := int(self.kept.sum())) < 2:
-            lost = Counter(self.reasons[~self.kept])
-            causes = "; ".join(f"{n} because {reason}" for reason, n in lost.most_common(5))
-            raise InputError(
-                f"{where} gives {count(left, 'usable trial')} from "
-                f"{count(len(self.reasons), 'event')}, and the tests need at least 2. "
-                + (f"Left out: {causes}." if lost else "Choose more events, or give more runs.")
-            )
-
-    def notes(self, runs: list[Run]) -> list[Note]:
-        groups: dict[tuple[int, str], list[int]] = {}
-        for index in np.flatnonzero(~self.kept):
-            groups.setdefault((self.runs[index], self.reasons[index]), []).append(
-                self.numbers[index]
-            )
-        many = self.kept.mean() < 0.75
-        return [
-            Note(
-                "warning" if many else "info",
-                "trial left out",
-                runs[run].name,
-                f"{count(len(numbers), 'trial')} of {runs[run].name} (number "
-                f"{list_names(numbers, 40)}) {'is' if len(numbers) == 1 else 'are'} left out "
-                f"because {reason}.",
-            )
-            for (run, reason), numbers in groups.items()
-        ]
 
 
 def load_trials(
@@ -101,7 +52,7 @@ def load_trials(
             unusable_events(run.recording, chosen, window, preparation)
             for run, chosen, window in zip(runs, events, windows, strict=True)
         ]
-        tally = _Tally(
+        tally = Tally(
             np.repeat(np.arange(len(runs)), [len(chosen) for chosen in events]),
             np.concatenate([np.arange(len(chosen)) + 1 for chosen in events]),
             np.concatenate(reasons),
@@ -120,7 +71,9 @@ def load_trials(
         inputs = hash_inputs(runs)
     notes += as_notes(caught, where)
 
-    data, kept = _clean(data, np.concatenate(spreads), electrodes, preparation, tally, where, notes)
+    data, kept = clean_trials(
+        data, np.concatenate(spreads), electrodes, preparation, tally, where, notes
+    )
     return Trials(
         data=data,
         times=np.array(windows[0].output) / windows[0].output_sfreq,
@@ -175,6 +128,9 @@ def _choose_events(
         )
     if event_id is not None and not isinstance(event_id, Mapping):
         raise InputError(f"event_id maps names to codes, as in {{'left': 1}}, not {event_id!r}.")
+    if not any(run.continuous or len(run.recording) for run in runs):
+        earlier = [note.message for note in notes if note.kind == "dropped earlier"]
+        raise InputError(" ".join([f"{where} holds no epochs.", *earlier]))
     found = [find_events(run.recording, event_array, event_id) for run in runs]
     wanted = preparation.events or (tuple(event_id) if event_id else None)
     needs_choice = event_array is None and any(run.continuous for run in runs)
@@ -218,96 +174,6 @@ def _timing_notes(run: Run, events: Events, window: Window) -> list[Note]:
         )
         notes.append(Note("warning", "overlapping trials", run.name, message))
     return notes
-
-
-def _clean(
-    data: Array,
-    spread: Array,
-    electrodes: Electrodes,
-    preparation: Preparation,
-    tally: _Tally,
-    where: str,
-    notes: list[Note],
-) -> tuple[Array, Array]:
-    """Leave out damage, re-reference and reject, in place. Return the data and its channels."""
-    names = np.array(electrodes.names)
-    flat, missing = find_damage(spread)
-    named_reference = electrodes.reference & (not electrodes.average)
-    # The recording's own reference is stored as zeros, and is a fair half of linked mastoids.
-    zero = named_reference & flat.all(axis=0) & ~data[0].any(axis=-1)
-    damaged = (flat | missing) & ~zero
-    trials, channels = least_loss(damaged, named_reference)
-    lost = {
-        str(names[index]): f"it {_describe(flat[:, index], missing[:, index])}"
-        for index in np.flatnonzero(~channels)
-    }
-    notes += [
-        Note("warning", "channel left out", name, f"{name} is left out because {reason}.")
-        for name, reason in lost.items()
-    ]
-    for index, trial in zip(
-        np.flatnonzero(tally.kept)[~trials], np.flatnonzero(~trials), strict=True
-    ):
-        culprits = damaged[trial] & channels
-        state = "missing (NaN)" if missing[trial, culprits].any() else "flat"
-        at = "every electrode" if damaged[trial].all() else list_names(names[culprits].tolist(), 4)
-        tally.reasons[index] = f"the signal is {state} at {at}"
-    tally.require_two(where)
-
-    analysed, reference = electrodes.analysed & channels, electrodes.reference & channels
-    if reference.sum() == 1 or (reference.any() and zero[reference].all()):
-        for name in names[analysed & reference].tolist():
-            lost[name] = "it is the reference, and so is zero"
-            notes.append(
-                Note("info", "channel left out", name, f"{name} is left out because {lost[name]}.")
-            )
-        analysed &= ~reference
-    if not analysed.any():
-        raise InputError(f"No electrode is left in {where}: {summarize(lost)}.")
-
-    data = keep_in_place(data, trials, channels)
-    scalp = (electrodes.scalp & ~zero)[channels]
-    notes += bridge_warnings(data, scalp, names[channels])
-    notes += noise_warnings(data, scalp, names[channels], electrodes.positions[channels])
-    if reference.any():
-        weights = reference[channels] / reference.sum()
-        data -= (weights @ data)[:, None]
-    data = keep_in_place(data, np.ones(len(data), bool), analysed[channels])
-
-    if preparation.reject_uv is not None:
-        data = _reject(data, preparation.reject_uv, names[analysed], tally, where, notes)
-    return data, analysed
-
-
-def _describe(flat: Array, missing: Array) -> str:
-    parts = [
-        f"{state} in {'all' if mask.all() else f'{mask.sum()} of'} {len(mask)} trials"
-        for state, mask in (("is flat", flat), ("has NaN or infinite samples", missing))
-        if mask.any()
-    ]
-    return " and ".join(parts)
-
-
-def _reject(
-    data: Array, limit_uv: float, names: Array, tally: _Tally, where: str, notes: list[Note]
-) -> Array:
-    peaks = np.ptp(data, axis=-1)
-    # No EEG spans a tenth of a volt, and none stays under a tenth of a microvolt.
-    if np.median(peaks) > 0.1:
-        message = "The values are too large to be volts, so reject_uv takes them as microvolts."
-        notes.append(Note("info", "unit", "", message))
-    else:
-        peaks *= 1e6
-    over = peaks > limit_uv
-    rejected = over.any(axis=1)
-    worst = names[over.sum(axis=0) == over.sum(axis=0).max()]
-    tally.drop(
-        rejected,
-        f"the peak-to-peak exceeds {limit_uv:g} µV (most often at {list_names(sorted(worst), 3)}; "
-        f"the median trial reaches {np.median(peaks.max(axis=1)):.0f} µV)",
-    )
-    tally.require_two(where)
-    return keep_in_place(data, ~rejected, np.ones(len(names), bool))
 
 
 def _join_metadata(events: list[Events], kept: Array) -> pd.DataFrame | None:

@@ -163,7 +163,7 @@ def _read_montage(path: Path) -> mne.channels.DigMontage:
 def _read_xyz_table(path: Path) -> mne.channels.DigMontage:
     columns = {"name": ("label", "labels", "electrode", "channel", "ch_name", "site")}
     axes = {axis: tuple(f"{axis} {unit}" for unit in ("m", "cm", "mm")) for axis in "xyz"}
-    table = read_table(path, columns=columns | axes)
+    table = read_table(path, columns=columns | axes).replace(["NaN", "nan"], "")
     points = {}
     for line, name, *cells in table[["name", "x", "y", "z"]].itertuples():
         if name in points:

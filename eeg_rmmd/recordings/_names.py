@@ -26,7 +26,7 @@ _OTHER_SIGNALS = {
     "an auxiliary input": (
         r"(exg|ext|aux|bip|erg|gsr|eda|misc|dc|ana)[ _-]?\d*\b.*|(resp|temp|acc|gyro|photo).*"
         r"|[xyz]_dir|s[ap]o2|etco2|ibi|bursts|suppr|(left|right)[ _]?ear|nose|nas?\d?|gnd|ground"
-        r"|counter|time(stamp)?|battery|audio|diode|cms|drl"
+        r"|counter|time(stamp)?|battery|audio|diode|cms|drl|cq_.*|raw_cq|interpolated"
     ),
 }
 

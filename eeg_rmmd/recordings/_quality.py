@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from .._typing import Array
-from ._names import list_names, standard_names
+from ._names import count, list_names, standard_names
 from ._sphere import fit_sphere, unit
 from ._trials import Note, Trials
 
@@ -68,6 +68,20 @@ def noise_warnings(data: Array, scalp: Array, names: Array, positions: Array) ->
         )
         notes.append(Note("warning", "artefact", name, message))
     return notes
+
+
+def duplicate_warnings(spread: Array) -> list[Note]:
+    """Warn of copied trials, known by an equal peak-to-peak amplitude at every electrode."""
+    copies = len(spread) - len({row.tobytes() for row in spread})
+    # Amplitudes are multiples of the amplifier's step, so a few can agree by chance.
+    if not copies or spread.shape[1] < _MIN_ELECTRODES:
+        return []
+    message = (
+        f"{count(copies, 'trial')} of {len(spread)} {'is a copy' if copies == 1 else 'are copies'} "
+        "of another. The tests take trials as independent, so p-values may be too small: check "
+        "that no run or epoch is given twice."
+    )
+    return [Note("warning", "copied trials", "", message)]
 
 
 def seed_warnings(trials: Trials, seed: str) -> list[Note]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._errors import InputError
 from ._files import as_path, file_sha256, header_file, recording_files
+from ._limits import MAX_TRIALS, check_size
 from ._names import count, list_names
 from ._read import open_recording
 from ._trials import Note
@@ -81,6 +82,8 @@ def _open(source: Any, number: str) -> Run:
     elif isinstance(source, mne.io.BaseRaw):
         recording, name = source, f"Raw object{number}"
     elif isinstance(source, mne.BaseEpochs):
+        if not source.preload and len(source.events) > MAX_TRIALS:
+            check_size(len(source.events), len(source.ch_names), len(source.times))
         # Lazy epochs drop their bad trials when first read, which would change the caller's.
         recording = source if source.preload else source.copy().drop_bad()
         name = f"Epochs object{number}"
@@ -94,7 +97,8 @@ def _open(source: Any, number: str) -> Run:
             f"A recording is a file, an mne.Epochs or an mne.io.Raw, not {type(source).__name__}. "
             "Wrap an array of shape (trials, electrodes, times) in mne.EpochsArray."
         )
-    return Run(name, recording, path, (*notes, *_earlier_steps(recording, name)))
+    notes += _earlier_steps(recording, name)
+    return Run(name, recording, path, tuple(notes))
 
 
 def _earlier_steps(recording: Any, name: str) -> list[Note]:

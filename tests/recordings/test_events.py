@@ -101,7 +101,7 @@ TABLE += "1.5\t0\tgauche/é\t0.4\n2.5\tn/a\tright\tn/a\n4\t0\tgauche\t0.6\n"
 @pytest.mark.parametrize(
     ("name", "text", "encoding"),
     [
-        ("s1_events.tsv", TABLE, "utf-8"),
+        ("s1_events.tsv", TABLE.replace("n/a", "NaN"), "utf-8"),
         ("events.tsv", TABLE.replace("\t", ";").replace(".", ","), "cp1252"),
         ("S1_RAW_EVENTS.TSV", "Run 1\n\n" + TABLE.replace("onset", "Onset (s)"), "utf-16"),
     ],

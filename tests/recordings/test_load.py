@@ -173,6 +173,20 @@ def test_runs_are_joined_by_name(make_raw, make_epochs, load, said):
     assert load([make_raw(), make_raw(sfreq=200.0)], resample=100).data.shape == (40, 12, 31)
 
 
+def test_runs_in_different_units(make_epochs, load, said):
+    runs = [make_epochs(), make_epochs(seed=1)]
+    expected = load(runs).data
+    runs[0].get_data(copy=False)[:] *= 1e6
+    trials = load(runs)
+    assert_allclose(trials.data, expected, atol=1e-18)
+    assert "Run 1 is about a million times" in said(trials, "unit")
+
+
+def test_a_copied_run_gets_a_warning(make_epochs, load, said):
+    trials = load([make_epochs(), make_epochs()[:5]])
+    assert "5 trials of 25 are copies" in said(trials, "copied trials")
+
+
 def test_runs_that_cannot_be_joined(make_raw, load):
     raw = make_raw()
     with pytest.raises(InputError, match=r"100 Hz .* 200 Hz: join them with --resample 100"):
@@ -238,6 +252,7 @@ def test_what_is_not_a_recording(make_epochs, load):
     for source, message in [
         (make_epochs().average(), "is an average"),
         (np.zeros((3, 4, 5)), "mne.EpochsArray"),
+        (make_epochs().drop(range(20), verbose="error"), "no epochs. 20 epochs had already"),
         ([], "No recording was given"),
     ]:
         with pytest.raises(InputError, match=message):

@@ -3,6 +3,7 @@ import shutil
 import struct
 import sys
 
+import edfio
 import mne
 import mne_bids
 import numpy as np
@@ -200,7 +201,8 @@ def bids_path(make_raw, tmp_path):
 
 
 def test_bids_sidecars_decide(bids_path, load):
-    for source in (bids_path, bids_path.fpath):
+    vague = bids_path.copy().update(suffix=None, extension=None)
+    for source in (bids_path, vague, bids_path.fpath):
         trials = load(source, events="left")
         assert trials.onsets.tolist() == [150, 400]
         assert_array_equal(trials.metadata["rt"], [0.4, np.nan])
@@ -242,3 +244,44 @@ def test_listings_are_remembered_only_inside_the_block(make_raw, tmp_path):
 )
 def test_subject_name(source, name):
     assert subject_name(source) == name
+
+
+def test_an_edf_with_several_rates_and_latin1_annotations(load, tmp_path):
+    eeg = 20 * np.random.default_rng(0).standard_normal((2, 1000))
+    signals = [
+        edfio.EdfSignal(signal, rate, label=label, physical_dimension="uV")
+        for signal, rate, label in [
+            (eeg[0], 100, "C3"),
+            (eeg[1], 100, "C4"),
+            (np.arange(2000.0), 200, "ECG"),
+        ]
+    ]
+    marks = [edfio.EdfAnnotation(onset, None, "caf#") for onset in (2, 5)]
+    content = edfio.Edf(signals, annotations=marks).to_bytes()
+    (tmp_path / "s1.edf").write_bytes(content.replace(b"caf#", "café".encode("latin-1")))
+    trials = load(tmp_path / "s1.edf", events="café", reference="file", baseline=None)
+    assert_allclose(trials.data[1, :, ::2] * 1e6, eeg[:, 500:531], atol=0.1)
+
+
+def test_eeglab_epochs_with_one_event_each(make_epochs, load, tmp_path):
+    epochs = make_epochs(labels=["left", "right"] * 10)
+    epochs.export(tmp_path / "s1.set", verbose="error")
+    trials = load(tmp_path / "s1.set", events="right")
+    assert_allclose(trials.data, load(epochs, events="right").data, atol=1e-10)
+
+
+def test_marks_of_bad_data_outlast_the_bids_events(bids_path, load):
+    with bids_path.fpath.with_suffix(".vmrk").open("a", encoding="utf-8") as markers:
+        markers.write("Mk99=New Segment,,261,1,0\nMk100=Bad Interval,UserDefined,900,20,0\n")
+    with bids_path.copy().update(suffix="events", extension=".tsv").fpath.open("a") as table:
+        table.write("9\t0\tleft\t1\n")
+    assert load(bids_path, events=["left", "right"]).onsets.tolist() == [150, 400]
+
+
+def test_epochs_in_a_bids_tree(bids_path, make_epochs, load):
+    for extension in (".vhdr", ".vmrk", ".eeg"):
+        bids_path.fpath.with_suffix(extension).unlink(missing_ok=True)
+    make_epochs().export(file := bids_path.copy().update(extension=".set").fpath, verbose="error")
+    trials = load(file)
+    assert trials.data.shape == (20, 11, 31)
+    assert "Cz" not in trials.ch_names
