@@ -53,7 +53,8 @@ def test_epochs_cleaned_by_ica_go_straight_in(data_dir):
     pattern = result.electrodes.query("method == 'rmmd'").set_index("electrode")["pattern"]
     assert pattern["PO8"] == pattern["P8"] == 3 - pattern["Cz"] > 0
     assert (result.n_trials, len(result.ch_names)) == (78, 30)
-    assert "warning" not in set(result.notes["level"])
+    (warning,) = result.notes.query("level == 'warning'")["message"]
+    assert "opposite pole" in warning
 
 
 @pytest.mark.parametrize("cap", ["19 names", "128 positions", "256 by montage"])
