@@ -11,6 +11,7 @@ from .analysis._subject import analyze_subject as analyze_subject
 from .analysis._subject_result import SubjectResult as SubjectResult
 from .analysis._time import compare_over_time as compare_over_time
 from .analysis._time_result import TimeResolvedResult as TimeResolvedResult
+from .benchmarks._paper._run import benchmark_paper as benchmark_paper
 from .recordings._inspect import inspect_recording as inspect_recording
 from .recordings._read import read_recording as read_recording
 from .recordings._simulate import Simulation as Simulation
@@ -35,6 +36,7 @@ from .stats._statistics import renyi_entropy as renyi_entropy
 from .stats._statistics import rmmd as rmmd
 from .stats._two_sample import TwoSampleResult as TwoSampleResult
 from .stats._two_sample import two_sample_test as two_sample_test
+from .stats._witness import witness as witness
 from .study._run import plan_study as plan_study
 from .study._run import run_study as run_study
 
