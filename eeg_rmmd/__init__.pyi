@@ -12,6 +12,7 @@ from .analysis._subject_result import SubjectResult as SubjectResult
 from .analysis._time import compare_over_time as compare_over_time
 from .analysis._time_result import TimeResolvedResult as TimeResolvedResult
 from .benchmarks._paper._run import benchmark_paper as benchmark_paper
+from .recordings._inspect import Inspection as Inspection
 from .recordings._inspect import inspect_recording as inspect_recording
 from .recordings._read import read_recording as read_recording
 from .recordings._simulate import Simulation as Simulation
