@@ -202,7 +202,7 @@ def analyze_trials(
         for method, rows in electrodes.groupby("method", sort=False)
     ]
     notes = [*trials.notes, *group_notes, *_analysis_notes(found, trials, settings)]
-    used = {
+    used = trials.applied() | {
         "bands": settings.used_bands if settings.features == "band_power" else None,
         "scaling": settings.used_scaling,
         "seed_electrode": chosen,

@@ -68,7 +68,7 @@ def choose_electrodes(runs: dict[str, Channels], preparation: Preparation) -> El
     if average and is_bipolar(good):
         average = False
         message = "The channels are bipolar, so they are not referred to their average."
-        notes.append(Note("info", "reference", "", message))
+        notes.append(Note("info", "bipolar", "", message))
     reference = good if average else []
     if not isinstance(preparation.reference, str):
         reference = resolve(preparation.reference, "reference")

@@ -29,9 +29,9 @@ _MARKS = (
 )
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # What another code page looks like when it is read as Windows-1252: a long run of accented
-# letters, a capital or a sign inside a word, or characters that Western text hardly has.
+# letters or signs, a capital or a sign inside a word, or characters that Western text hardly has.
 _NOT_WESTERN = re.compile(
-    r"[À-ÿ]{4}|[a-zà-ÿ][À-ÖØ-ÞŠŽŸŒ]|[A-Za-z][‚„…†‡‰‹›¡-¬¯±¶¸-¿][A-Za-z]|[£¥][a-zà-ÿ]|[ƒˆ˜¤¦¨]"
+    r"[¡-ÿ]{4}|[a-zà-ÿ][À-ÖØ-ÞŠŽŸŒ]|[A-Za-z][‚„…†‡‰‹›¡-¬¯±¶¸-¿][A-Za-z]|[£¥][a-zà-ÿ]|[ƒˆ˜¤¦¨]"
 )
 
 

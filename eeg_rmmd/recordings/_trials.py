@@ -33,3 +33,7 @@ class Trials:
     metadata: pd.DataFrame | None  # one row a trial
     notes: tuple[Note, ...]
     inputs: tuple[dict[str, str], ...]  # {"name", "sha256"} for each file or object that was read
+
+    def applied(self) -> dict[str, str]:
+        """Return the settings that the recording overruled, as they were applied."""
+        return {"reference": "file"} if any(n.kind == "bipolar" for n in self.notes) else {}

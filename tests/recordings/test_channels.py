@@ -114,7 +114,7 @@ def test_bipolar_channels_stay_as_they_are(make_epochs, load, said):
     assert trials.ch_names == tuple(BIPOLAR)
     assert np.isnan(trials.positions).all()
     assert_array_equal(trials.data, epochs.get_data()[..., 20:51])
-    assert "bipolar" in said(trials, "reference")
+    assert "not referred to their average" in said(trials, "bipolar")
 
 
 @pytest.mark.parametrize("names", [["T3", "T7", "Cz"], ["T7", "Cz", "T3"]])

@@ -85,6 +85,7 @@ def test_a_bipolar_recording_gives_its_tables(make_epochs):
     epochs = make_epochs(pairs, n_trials=40)
     epochs.get_data(copy=False)[:, -2:] += 2e-5 * np.sin(2 * np.pi * 5 * epochs.times)
     assert categorized(epochs)["rmmd"] == {"T8-P8", "P8-O2"}
+    assert "kept on the recording's reference" in er.analyze_subject(epochs).methods()
 
 
 @pytest.mark.parametrize(
