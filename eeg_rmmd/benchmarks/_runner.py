@@ -50,15 +50,21 @@ class Runner:
         label: str,
         batch: int = 20,
         shared: Row | None = None,
+        same_draws: Sequence[str] = (),
     ) -> pd.DataFrame:
         """Return every repetition's rows, with the case's own columns and ``repetition``.
 
         Cases and rows hold JSON values. ``batch`` repetitions are run and saved together. The task
         also gets the ``shared`` arguments, such as a data set; these are not in the cache's key, so
-        a case must name whatever in them changes the result.
+        a case must name whatever in them changes the result. Cases that differ only in the columns
+        ``same_draws`` get the same generators, so that rival methods meet the same data.
         """
         check_count("n_repetitions", n_repetitions)
         keys = [_digest([task.__name__, self.seed, case]) for case in cases]
+        seeds = [
+            _digest([task.__name__, self.seed, {k: case[k] for k in case if k not in same_draws}])
+            for case in cases
+        ]
         done = [self._read(key) for key in keys]
         jobs = []
         for index, finished in enumerate(done):
@@ -66,7 +72,7 @@ class Runner:
             jobs += [(index, missing[at : at + batch]) for at in range(0, len(missing), batch)]
         n_workers = min(count_workers(self.n_jobs), max(len(jobs), 1))
         results = Parallel(n_workers, return_as="generator")(
-            delayed(_run)(task, {**cases[index], **(shared or {})}, keys[index], numbers)
+            delayed(_run)(task, {**cases[index], **(shared or {})}, seeds[index], numbers)
             for index, numbers in jobs
         )
         shown = progress(results, label, total=len(jobs), verbose=self.verbose if jobs else False)
@@ -118,11 +124,11 @@ def rates(table: pd.DataFrame, by: Sequence[str], column: str) -> pd.DataFrame:
     return summary.assign(low=low, high=high)[["rate", "low", "high", "n"]].reset_index()
 
 
-def _run(task: Task, arguments: Row, key: str, numbers: list[int]) -> str:
+def _run(task: Task, arguments: Row, seed: str, numbers: list[int]) -> str:
     """Return the repetitions' rows as JSON, so that fresh and cached results are the same."""
     with threadpool_limits(1):
         rows = [
-            (number, list(task(np.random.default_rng([int(key, 16), number]), **arguments)))
+            (number, list(task(np.random.default_rng([int(seed, 16), number]), **arguments)))
             for number in numbers
         ]
     return json.dumps(rows, default=lambda value: value.tolist())

@@ -41,13 +41,11 @@ def check_options(
         raise InputError(f"method={method!r} uses no kernel: leave kernel out.")
     if gamma is not None and method != "kfda":
         raise InputError(f"gamma is for method='kfda' only: with method={method!r}, leave it out.")
-    if gamma is not None and not (isinstance(gamma, numbers.Real) and 0 < gamma < math.inf):
+    if gamma is not None and not (isinstance(gamma, numbers.Real) and 0 < float(gamma) < math.inf):
         raise InputError(f"gamma must be a positive number, not {gamma!r}.")
-    needs_independence = null in ("bootstrap", "spectrum") or (method, null) == (
-        "kfda",
-        "asymptotic",
-    )
-    if paired and needs_independence:
+    if paired and (
+        null in ("bootstrap", "spectrum") or (method == "kfda" and null == "asymptotic")
+    ):
         raise InputError(
             f"null={null!r} assumes independent samples: with paired=True use null='permutation'."
         )

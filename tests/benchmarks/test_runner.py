@@ -27,6 +27,11 @@ def test_results_depend_on_the_seed_and_the_case_alone():
     assert set(both["value"]).isdisjoint(run(Runner(2))["value"])
 
 
+def test_rival_cases_can_share_their_draws():
+    values = run(Runner(), same_draws=["chance"])["value"].to_numpy()
+    np.testing.assert_array_equal(values[:30], values[30:])
+
+
 def test_workers_give_the_same_rows():
     def draw(rng, chance):  # local, so that it reaches the workers by value
         yield {"value": rng.random() * chance}

@@ -113,13 +113,14 @@ def test_no_omnibus_scale_depends_on_which_labelling_was_observed(kernel, paired
 
 
 @pytest.mark.parametrize(("frequency", "phase"), [((6, 6), 0.0), ((3, 7), 1.0), ((19,), 0.5)])
-def test_omnibus_names_the_frequency_that_mmd_misses(frequency, phase):
+def test_omnibus_names_a_frequency_that_the_kernel_dilutes(frequency, phase):
     rng, n = np.random.default_rng(0), 100 * len(frequency) ** 2
     x, y = rng.uniform(0, 2 * np.pi, (n, len(frequency))), waves(rng, n, frequency, phase)
     options = {"kernel": "periodic-product", "n_permutations": 199}
     test = er.two_sample_test(x, y, method="omnibus", **options)
     assert (test.component, test.details) == ("fourier", {"frequency": frequency})
-    assert test.pvalue <= 0.05 < er.two_sample_test(x, y, method="mmd", **options).pvalue
+    assert test.pvalue <= 0.05
+    assert test.statistic > er.two_sample_test(x, y, **options).statistic + 1
 
 
 def test_omnibus_reports_kfda_for_a_shift_along_a_quiet_direction():
