@@ -104,7 +104,9 @@ class _Margin:
         if settings.null == "permutation":
             # Permutations cannot reach this level, and so would retain every electrode.
             self.calibration = dataclasses.replace(self.calibration, null="moments")
-        self._parts = cache(partial(against_seed, paired, calibration=self.calibration))
+        self._parts = cache(
+            partial(against_seed, paired, calibration=self.calibration, level=self.level)
+        )
 
     def retained(self, method: str, seed: int) -> Array:
         parts: Parts = self._parts(seed)

@@ -77,7 +77,8 @@ class KernelBlocks:
             return _exact_differences(self.own[e], self.own[f], cross)
         own_gap = self._own_rows[e] - self._own_rows[f]
         linear = own_gap + (cross @ self._ones - self._ones @ cross)
-        np.add(cross, cross.T, out=h)
+        np.copyto(h, cross.T)  # a transposed copy is quicker than a transposed sum
+        h += cross
         np.subtract(self.own[e], h, out=h)
         h += self.own[f]
         h.flat[:: self.n + 1] = 0

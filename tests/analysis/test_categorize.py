@@ -35,7 +35,7 @@ def test_the_combined_rule_does_not_leave_the_seed_alone_beside_near_electrodes(
 def margin_pvalues(samples):
     calibration = Calibration(None, "moments")
     paired = PairedSamples(samples, er.GaussianKernel(3.0), None, map)
-    return calibration.outcome(against_seed(paired, 0, calibration), "rmmd").pvalue
+    return calibration.outcome(against_seed(paired, 0, calibration, 1e-6), "rmmd").pvalue
 
 
 def test_the_margin_holds_its_level_for_a_second_recording():
@@ -52,3 +52,17 @@ def test_the_margin_retains_a_neighbour_that_the_paired_test_separates():
     _, neighbour, far = margin_pvalues(samples)
     assert neighbour > 0.5
     assert far < 1e-6
+
+
+@pytest.mark.parametrize("penalties", [None, (1.0, 0.0)])
+@pytest.mark.parametrize("n_features", [1, 8])  # one feature has the heaviest tail
+def test_the_margins_shortcut_changes_no_decision(penalties, n_features):
+    rng = np.random.default_rng(3)
+    samples = rng.normal(size=(40, 60, n_features)) + np.linspace(0, 3.5, 40).reshape(-1, 1, 1)
+    calibration, level = Calibration(penalties, "moments"), 2.5e-5
+    paired = PairedSamples(samples, er.GaussianKernel(3.0), None, map)
+    quick, full = (against_seed(paired, 0, calibration, one) for one in (level, 1e-300))
+    for method in ("rmmd", "mmd"):
+        rough, exact = (calibration.outcome(parts, method).pvalue for parts in (quick, full))
+        assert not np.array_equal(rough, exact)
+        np.testing.assert_array_equal(rough > level, exact > level)
