@@ -76,7 +76,7 @@ def combine_members(
     )
     alpha, n_permutations = settings["group"]["alpha"], settings["group"]["n_permutations"]
     contrasts = group_contrasts(rows, alpha)
-    counts = caution.trial_counts(subjects, rows)
+    counts = caution.trial_counts(subjects, electrodes, rows)
     found = [*notes, *caution.cohort_notes(subjects, electrodes, rows, counts, alpha)]
     found += caution.contrast_power_notes(contrasts, floors, alpha)
 

@@ -15,10 +15,12 @@ _WIDE = 2.0  # the largest trial count over the smallest
 _UNEVEN = 1.25  # one group's median trial count over the other's
 
 
-def trial_counts(subjects: pd.DataFrame, contrasts: pd.DataFrame) -> dict[str, pd.Series]:
+def trial_counts(
+    subjects: pd.DataFrame, electrodes: pd.DataFrame, contrasts: pd.DataFrame
+) -> dict[str, pd.Series]:
     """Return the subjects' trial counts in each analysis, under the words that name it."""
     done = subjects[subjects["status"] == "ok"].set_index("subject")
-    counts = {} if done.empty else {"": done["n_trials"]}
+    counts = {} if electrodes.empty else {"": done["n_trials"]}
     for name, rows in contrasts.groupby("contrast", sort=False):
         first = rows.drop_duplicates("subject").set_index("subject")
         counts[f" in the smaller condition of {name}"] = first[["n_a", "n_b"]].min(axis=1)
@@ -54,8 +56,8 @@ def cohort_notes(
             f"Some subjects lack {list_names(partial)}. Each electrode's figures rest on the "
             "subjects who have it, and the tables give their number."
         )
-        level = "warning" if len(partial) > len(n_with) / 4 else "info"
-        yield Note(level, "missing electrodes", "", message)
+        are_many = len(partial) > len(n_with) / 4
+        yield Note("warning" if are_many else "info", "missing electrodes", "", message)
     n_groups = electrodes.groupby("electrode", sort=False)["group"].nunique()
     if mixed := n_groups.index[n_groups > 1].tolist():
         message = (
@@ -105,6 +107,6 @@ def comparison_notes(
             message = (
                 f"The median trial count{where} is {first:g} in {labels[0]} and {second:g} in "
                 f"{labels[1]}. The measures of {name} allow for that on average, but are noisier "
-                "with fewer trials, which makes its p-values approximate."
+                "with fewer trials, so its p-values can be too small."
             )
             yield Note("warning", "trial counts", name, message)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -121,9 +120,9 @@ class CohortResult(StoredResult):
     ) -> pd.DataFrame:
         """Compare two groups of subjects at every electrode, with the subject as the unit.
 
-        The hypothesis is that both groups come from one population. Welch's t is set against
-        permutations of whole subjects, and its maximum corrects over a measure's electrodes.
-        Nothing corrects over several measures, so choose one beforehand.
+        The hypothesis is that both groups come from one population. Welch's t, corrected for
+        skewness, is set against permutations of whole subjects, and its maximum corrects over a
+        measure's electrodes. Nothing corrects over several measures, so choose one beforehand.
 
         Parameters
         ----------
@@ -166,7 +165,7 @@ class CohortResult(StoredResult):
             n_permutations=n_permutations,
             rng=rng,
         )
-        counts = trial_counts(self.subjects, self.subject_contrasts)
+        counts = trial_counts(self.subjects, self.electrodes, self.subject_contrasts)
         for note in comparison_notes("of a with b", ("a", "b"), a, b, counts, alpha):
             warn(note.message)
         return table
@@ -285,11 +284,6 @@ class CohortResult(StoredResult):
             f"<CohortResult | {self.name!r}, {len(self.subjects) - n_failed} subjects ok, "
             f"{n_failed} failed, {len(self.ch_names)} electrodes>"
         )
-
-    def _repr_html_(self) -> str:
-        lines = "".join(f"<p>{escape(line)}</p>" for line in self.summary().splitlines())
-        # The classes keep a notebook from reading a name's dollar signs as mathematics.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{lines}</div>'
 
     def _write_report(self, folder: Path) -> None:
         from ..viz._cohort_report import write_cohort_report

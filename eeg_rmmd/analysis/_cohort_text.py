@@ -25,9 +25,10 @@ CONTRAST_HYPOTHESIS = (
     "the least share of the population that has an effect, at all electrodes at once."
 )
 COMPARISON_HYPOTHESIS = (
-    "The hypothesis tested is that both groups' subjects come from one population, against a "
-    "difference in the mean at some electrode. The subject is the unit. Each measure is corrected "
-    "over its electrodes, but not over the other measures."
+    "The hypothesis tested is that both groups' subjects come from one population, with the "
+    "subject as the unit. The test looks for a difference in the mean, but can also reject when "
+    "the smaller group is only more variable. Each measure is corrected over its electrodes, and "
+    "not over the other measures."
 )
 
 
@@ -117,9 +118,13 @@ def comparison(result: "CohortResult", name: str) -> str:
         if pd.isna(least):
             parts.append(f"{measure} has no electrode that both groups share")
         else:
-            where = f"differs at {list_names(found, 8)}" if found else "shows no difference"
+            where = (
+                f"differs at {list_names(found, 8)}" if found else "shows no significant difference"
+            )
             parts.append(f"{measure} {where} (smallest corrected p = {least:.2g})")
-    return f"Comparison {name}, {sizes[a]:,} {a} against {sizes[b]:,} {b}: {'; '.join(parts)}."
+    caveat = f" Nothing corrects over these {len(parts)} measures." if len(parts) > 1 else ""
+    groups = f"{sizes[a]:,} {a} against {sizes[b]:,} {b}"
+    return f"Comparison {name}, {groups}: {'; '.join(parts)}.{caveat}"
 
 
 def methods(result: "CohortResult") -> str:
@@ -147,9 +152,9 @@ def methods(result: "CohortResult") -> str:
     if not result.comparisons.empty:
         measures = map(meaning, result.comparisons["measure"].unique())
         sentences.append(
-            f"Groups were compared on {'; '.join(measures)}. Welch's t was set against "
-            f"{group['n_permutations']:,} permutations of subjects, and its maximum held each "
-            f"measure's family-wise error over electrodes at {group['alpha']:g}."
+            f"Groups were compared on {'; '.join(measures)}. Welch's t, with Hall's correction for "
+            f"skewness, was set against {group['n_permutations']:,} permutations of subjects. Its "
+            f"maximum over electrodes held each measure's family-wise error at {group['alpha']:g}."
         )
     return " ".join(sentences)
 

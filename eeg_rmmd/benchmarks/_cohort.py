@@ -1,11 +1,6 @@
 """Time the ``cohort`` command on simulated subjects, and watch its memory."""
 
-import itertools
-import subprocess
-import sys
 import tempfile
-import time
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +9,10 @@ import pandas as pd
 from .._errors import InputError, import_extra
 from .._progress import progress
 from ..recordings._simulate import simulate_subject
+from ._measure import watch_python
 
 SIZE: dict[str, Any] = {"n_trials": 120, "sfreq": 256}  # with 64 electrodes and 78 samples
 _N_FULL = 3  # subjects of the paper's size
-_MIB = 2**20
 
 
 def run_benchmark(
@@ -85,29 +80,13 @@ def _simulate(file: Path, **options: Any) -> None:
 def _measure(
     folder: Path, subjects: list[str], workers: int, out: str, *, reports: bool
 ) -> dict[str, Any]:
-    psutil = import_extra("psutil", "benchmark")
-    study, log = folder / "study.toml", folder / "log.txt"
+    study = folder / "study.toml"
     study.write_text(
         f'files = "*-epo.fif"\nsubjects = {subjects}\nout = "{out}"\nvisual_field = "left"\n'
         f"n_jobs = {workers}\nsubject_reports = {str(reports).lower()}\n"
     )
-    is_rerun, main, worker = (folder / out).exists(), 0, 0
-    command = [sys.executable, "-m", "eeg_rmmd", "cohort", str(study), "--quiet"]
-    start = time.perf_counter()
-    with log.open("w") as stream, psutil.Popen(command, stdout=stream, stderr=stream) as process:
-        children: list[Any] = []
-        for tick in itertools.count():
-            with suppress(psutil.Error):
-                # Listing the processes costs more than reading their memory.
-                children = children if tick % 10 else process.children(recursive=True)
-                main = max(main, process.memory_info().rss)
-                worker = max([worker, *(child.memory_info().rss for child in children)])
-            if process.poll() is not None:
-                break
-            time.sleep(0.05)
-    seconds = time.perf_counter() - start
-    if process.returncode:
-        raise subprocess.SubprocessError(f"The study failed:\n{log.read_text()}")
+    is_rerun = (folder / out).exists()
+    usage = watch_python("-m", "eeg_rmmd", "cohort", str(study), "--quiet")
     # The gaps between one worker's results leave out its start, and the group report.
     ends = sorted((folder / out / name / "result.json").stat().st_mtime for name in subjects)
     each = (ends[-1] - ends[0]) / (len(ends) - 1) if workers == 1 and not is_rerun else None
@@ -115,9 +94,9 @@ def _measure(
     return {
         "subjects": len(subjects),
         "workers": workers,
-        "seconds": seconds,
+        "seconds": usage.seconds,
         "seconds_a_subject": each,
-        "main_mib": main / _MIB,
-        "worker_mib": worker / _MIB,
-        "mib_a_subject": written / _MIB,
+        "main_mib": usage.main_mib,
+        "worker_mib": usage.worker_mib,
+        "mib_a_subject": written / 2**20,
     }

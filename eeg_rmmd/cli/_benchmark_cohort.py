@@ -14,6 +14,9 @@ def cohort(
     paper_size: Annotated[
         bool, Option(help="Also time three subjects of the paper's size, with their reports.")
     ] = True,
+    levels: Annotated[
+        bool, Option("--levels", help="Simulate the group tests' error rates instead.")
+    ] = False,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write the table here too.")] = None,
     quiet: opt.Quiet = False,
 ) -> None:
@@ -24,11 +27,17 @@ def cohort(
     from .._folders import check_folder, write_folder
     from .._tsv import write_tsv
     from ..benchmarks._cohort import describe, run_benchmark
+    from ..benchmarks._cohort_levels import simulate_levels
 
     if out is not None:
         check_folder(out, "cohort benchmark", ["cohort.tsv"])
-    table = run_benchmark(small, large, paper_size=paper_size, verbose=False if quiet else None)
-    print(describe(table))
+    verbose = False if quiet else None
+    if levels:
+        table = simulate_levels(verbose=verbose)
+        print(table.to_string(index=False, float_format="{:.3f}".format))
+    else:
+        table = run_benchmark(small, large, paper_size=paper_size, verbose=verbose)
+        print(describe(table))
     if out is not None:
         with write_folder(out, "cohort benchmark") as folder:
             write_tsv(table, folder / "cohort.tsv")

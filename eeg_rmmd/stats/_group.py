@@ -17,6 +17,7 @@ from ._permutations import labels_from_keys
 
 MIN_GROUP = 2
 _CELLS_AT_ONCE = 2**20
+_CONSTANT = 1e-10  # a variance, as a share of the pooled one
 
 
 class GroupTest(NamedTuple):
@@ -63,10 +64,10 @@ def least_prevalence(pvalues: Array, alpha: float) -> Array:
 def compare_subjects(
     a: Array, b: Array, n_permutations: int, rng: np.random.Generator
 ) -> GroupTest:
-    """Compare two groups by Welch's t, with whole subjects permuted and the maximum over columns.
+    """Compare two groups by a skew-corrected Welch's t, permuting whole subjects.
 
-    Each electrode keeps its own group sizes under permutation. Otherwise an electrode that one
-    group mostly lacks would be set against a null made of better balanced samples.
+    The maximum corrects over electrodes. Each keeps its own group sizes under permutation, or one
+    that a group mostly lacks would be set against a null made of better balanced samples.
     """
     sizes = np.stack([np.isfinite(group).sum(axis=0) for group in (a, b)])
     tested = sizes.min(axis=0) >= MIN_GROUP
@@ -98,16 +99,21 @@ def compare_subjects(
 
 def _welch(values: Array, labels: Array) -> tuple[Array, Array]:
     """Return t for each labelling and standardized column, and |t| on the normal scale."""
-    means, errors, spreads = [], [], []
+    moments = []
     for members in (labels, 1 - labels):
         n = members[0].sum()
-        mean = members @ values / n
-        # The floor keeps constant groups finite, and their rounding out of the ranking.
-        error = np.maximum(members @ values**2 / n - mean**2, 1e-10) / (n - 1)
-        means.append(mean)
-        errors.append(error)
-        spreads.append(error**2 / (n - 1))
-    t = (means[0] - means[1]) / np.sqrt(sum(errors))
-    df = sum(errors) ** 2 / sum(spreads)
+        mean, squares, cubes = (members @ values**power / n for power in (1, 2, 3))
+        variance, third = squares - mean**2, cubes - 3 * mean * squares + 2 * mean**3
+        # The floor keeps a constant group finite, and its rounding out of the ranking.
+        error = np.maximum(variance, _CONSTANT) / (n - 1)
+        third = np.where(variance > _CONSTANT, third, 0) / ((n - 1) * max(n - 2, 1))
+        moments.append((mean, error, third, error**2 / (n - 1)))
+    (mean_a, error_a, third_a, spread_a), (mean_b, error_b, third_b, spread_b) = moments
+    error = error_a + error_b
+    t, skew = (mean_a - mean_b) / np.sqrt(error), (third_a - third_b) / error**1.5
+    # Hall's transformation. The measures are skewed, and without it a group that is only noisier,
+    # as with fewer trials, passes for one with a lower mean.
+    t = t + skew * t**2 / 3 + skew**2 * t**3 / 27 + skew / 6
+    df = error**2 / (spread_a + spread_b)
     # Wallace's approximation. Without it, the electrodes with few subjects would own the maximum.
     return t, (8 * df + 1) / (8 * df + 3) * np.sqrt(df * np.log1p(t**2 / df))

@@ -3,8 +3,8 @@
 import math
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +49,6 @@ class DaskEngine(Engine):
     def _run(
         self, function: Callable[[Any], Any], tasks: Sequence[Any], indices: Sequence[int]
     ) -> Iterator[tuple[int, Any]]:
-        distributed = import_extra("distributed", "dask")
         waiting, minutes = deque(indices), self._settings.wait_minutes
         running: dict[Any, int] = {}
         last_seen, announced = time.monotonic(), False
@@ -65,10 +64,7 @@ class DaskEngine(Engine):
                 while waiting and len(running) < max(n_workers, 1):
                     index = waiting.popleft()
                     running[self._client.submit(function, tasks[index], pure=False)] = index
-                # A future that failed ends the wait too, and is examined below.
-                with suppress(TimeoutError, distributed.CancelledError):
-                    distributed.wait(list(running), _POLL_SECONDS, "FIRST_COMPLETED")
-                for future in [future for future in running if future.done()]:
+                for future in _wait(running):
                     index = running.pop(future)
                     try:
                         result = future.result(timeout=60)
@@ -146,6 +142,15 @@ def _job_options(slurm: Slurm, out: Path) -> dict[str, Any]:
         "worker_extra_args": ["--no-dashboard"],
         "log_directory": str(out / "slurm.logs"),
     }
+
+
+def _wait(futures: Collection[Any]) -> list[Any]:
+    """Return the futures that are done, soon enough for workers that have joined to get work."""
+    # distributed.wait needs a default client, and the user's default is not ours to change.
+    deadline = time.monotonic() + _POLL_SECONDS
+    while not (done := [f for f in futures if f.done()]) and time.monotonic() < deadline:
+        time.sleep(0.02)
+    return done
 
 
 def _cause(error: Exception) -> str:

@@ -39,7 +39,7 @@ def natural(text: str) -> tuple[list[Any], str]:
 
 def _by_patterns(study: Study) -> tuple[Recordings, list[Note]]:
     names: dict[Path, str] = {}
-    joinable = set()
+    joinable: set[Path] = set()
     for pattern in study.settings.files or ():
         matches = _match(pattern, study)
         if not matches:
@@ -69,12 +69,14 @@ def _by_patterns(study: Study) -> tuple[Recordings, list[Note]]:
 
 def _match(pattern: str, study: Study) -> dict[Path, str]:
     pattern = Path(pattern.replace("\\", "/")).expanduser().as_posix()
-    if (other := re.search(r"\{[^{}]*\}", pattern)) and _MARK not in pattern:
-        raise InputError(f"files has {other[0]}, but the only placeholder is {_MARK}.")
+    if (braces := re.search(r"\{[^{}]*\}", pattern)) and _MARK not in pattern:
+        raise InputError(f"files has {braces[0]}, but the only placeholder is {_MARK}.")
     # A file's own name may hold the brackets that a pattern takes for a choice of letters.
     literal = study.path(pattern).exists()
     wild = glob.escape(pattern) if literal else re.sub(r"\**\{subject\}\**", "*", pattern)
-    matches = {}
+    matches: dict[Path, str] = {}
+    longest: dict[str, str] = {}
+    expression = _expression(pattern)
     # Path.glob takes no absolute pattern, and matches the hidden "._" copies that macOS makes.
     for text in sorted(glob.glob(wild, root_dir=study.base, recursive=True)):  # noqa: PTH207
         file = study.path(text)
@@ -85,8 +87,15 @@ def _match(pattern: str, study: Study) -> dict[Path, str]:
             continue
         if _MARK not in pattern:
             matches[file] = subject_name(file)
-        elif named := re.fullmatch(_expression(pattern), Path(text).as_posix()):
-            matches[file] = named["subject"]
+        elif named := re.fullmatch(expression, Path(text).as_posix()):
+            greedy = re.fullmatch(expression.replace("]+?)", "]+)"), named[0]) or named
+            matches[file], other = named["subject"], greedy["subject"]
+            # A guess could join different people, or count one person twice.
+            if longest.setdefault(matches[file], other) != other:
+                raise InputError(
+                    f"By {pattern!r}, {file.name} could be the subject {matches[file]!r} or "
+                    f"{other!r}. Spell out more of what follows the name in the pattern."
+                )
     return matches
 
 
@@ -129,10 +138,10 @@ def _in_bids(study: Study) -> tuple[Recordings, list[Note]]:
         raise InputError(f"There is no folder {root}.")
     if settings.deriv_root:
         what = "cleaned epochs (sub-*_proc-clean_epo.fif)"
-        wanted = {"suffixes": "epo", "processings": "clean", "extensions": ".fif"}
+        wanted = {"suffixes": ["epo"], "processings": ["clean"], "extensions": [".fif"]}
     else:
         what = "EEG recordings (sub-*/eeg/*_eeg.edf and the like)"
-        wanted = {"suffixes": "eeg", "extensions": list(RECORDING_SUFFIXES)}
+        wanted = {"suffixes": ["eeg"], "extensions": list(RECORDING_SUFFIXES)}
         if not (root / "dataset_description.json").is_file():
             raise InputError(f"{root} has no dataset_description.json, so it is no BIDS root.")
     paths = bids.find_matching_paths(root, datatypes=["eeg", "meg"], ignore_nosub=True, **wanted)

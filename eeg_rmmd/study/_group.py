@@ -48,7 +48,8 @@ def write_group(
                 (m.name, m.folder, m.message, o.digests)
                 for m, o in zip(members, outcomes, strict=True)
             ],
-            [dataclasses.astuple(item) for item in (*plan.comparisons.values(), *plan.notes)],
+            [dataclasses.astuple(groups) for groups in plan.comparisons.values()],
+            [dataclasses.astuple(note) for note in plan.notes],
         ]
     )
     finish_folder(out)

@@ -22,14 +22,17 @@ def as_names(value: Any) -> Any:
 class GroupSettings(Settings):
     """The table [group]: the tests and figures across subjects."""
 
-    alpha: float = Field(0.05, gt=0, lt=1)
+    alpha: float = Field(default=0.05, gt=0, lt=1)
     n_permutations: PositiveInt = 9999
     max_pages: PositiveInt = 25
 
     @model_validator(mode="after")
     def _check_resolution(self) -> Self:
         if 1 / (self.n_permutations + 1) > self.alpha:
-            raise ValueError(f"{self.n_permutations} permutations cannot reach {self.alpha:g}.")
+            raise ValueError(
+                f"{self.n_permutations} permutations cannot reach an alpha of {self.alpha:g}: "
+                "raise n_permutations."
+            )
         return self
 
 
@@ -49,7 +52,7 @@ class Slurm(Settings):
 
     jobs: PositiveInt = 10
     cores: PositiveInt = 4
-    memory: str = Field("16GB", pattern=r"^\d+(\.\d+)? ?[MGT]i?B$")
+    memory: str = Field(default="16GB", pattern=r"^\d+(\.\d+)? ?[MGT]i?B$")
     walltime: str = "02:00:00"
     queue: str | None = None
     account: str | None = None

@@ -108,6 +108,10 @@ def load_study(source: PathLike | Mapping[str, Any], **changes: Any) -> Study:
     with _within(where):
         _check_table(values, [*StudySettings.model_fields, *SubjectSettings.model_fields])
         options = {key: values.pop(key) for key in SubjectSettings.model_fields if key in values}
+        # The group tests are at the subjects' level unless [group] has its own.
+        group = values.setdefault("group", {})
+        if "alpha" in options and isinstance(group, Mapping):
+            values["group"] = {"alpha": SubjectSettings.parse(**options).alpha, **group}
         settings = StudySettings.parse(**values | _parse_tables(values))
         study = Study(settings.name or name, base, settings, options)
         study.steps({})

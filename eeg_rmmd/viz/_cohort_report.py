@@ -172,9 +172,9 @@ def _contrast(result: "CohortResult", name: str, folder: Path, file: str) -> lis
 def _comparison(result: "CohortResult", name: str, folder: Path) -> list[Any]:
     rows = result.comparisons[result.comparisons["comparison"] == name].drop(columns="comparison")
     caption = (
-        "A row a measure: each group's mean, and Welch's t. A cross marks an electrode that too "
-        "few subjects of a group have."
-    )
+        "A row a measure: each group's mean, and the test's t. A cross marks an electrode that too "
+        "few subjects of a group have. "
+    ) + " ".join(f"“{m}” is {words.meaning(m)}." for m in rows["measure"].unique())
     ranked = rows.sort_values(["pvalue_corrected", "pvalue"], kind="stable")
     return [
         html.paragraph(words.comparison(result, name)),

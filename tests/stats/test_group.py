@@ -68,31 +68,44 @@ def test_prevalence_bounds_hold_at_all_electrodes_at_once(prevalence):
     assert np.mean(bounds) >= prevalence - 0.3
 
 
-def test_comparison_matches_welch_and_a_full_enumeration():
+def halls_t(a, b):
+    """Return the statistic and its degrees of freedom, from SciPy's parts."""
+    welch = stats.ttest_ind(a, b, equal_var=False)
+    third = stats.kstat(a, 3, axis=0) / len(a) ** 2 - stats.kstat(b, 3, axis=0) / len(b) ** 2
+    skew = third / np.hypot(stats.sem(a), stats.sem(b)) ** 3
+    return ((1 + skew * welch.statistic / 3) ** 3 - 1) / skew + skew / 6, welch.df
+
+
+def test_comparison_matches_a_full_enumeration():
     rng = np.random.default_rng(3)
-    a, b = correlated(rng, 5, 3) + np.array([2, 0, 0]), correlated(rng, 5, 3)
+    a, b = correlated(rng, 4, 3) + np.array([2, 0, 0]), correlated(rng, 5, 3)
     test = compare_subjects(a, b, 20000, rng)
-    assert test.statistic == pytest.approx(stats.ttest_ind(a, b, equal_var=False).statistic)
+    assert test.statistic == pytest.approx(halls_t(a, b)[0])
     pooled, exact = np.concatenate([a, b]), []
-    for first in itertools.combinations(range(10), 5):
-        chosen = np.isin(np.arange(10), first)
-        exact.append(stats.ttest_ind(pooled[chosen], pooled[~chosen], equal_var=False).pvalue)
+    for first in itertools.combinations(range(9), 4):
+        chosen = np.isin(np.arange(9), first)
+        t, df = halls_t(pooled[chosen], pooled[~chosen])
+        exact.append(stats.t.sf(abs(t), df))
     exact = np.array(exact)
-    assert test.pvalue == pytest.approx((exact <= exact[0] * 1.00001).mean(axis=0), abs=0.015)
-    family = (exact.min(axis=1, keepdims=True) <= exact[0] * 1.00001).mean(axis=0)
+    assert test.pvalue == pytest.approx((exact <= exact[0]).mean(axis=0), abs=0.015)
+    family = (exact.min(axis=1, keepdims=True) <= exact[0]).mean(axis=0)
     assert test.corrected == pytest.approx(family, abs=0.015)
 
 
-@pytest.mark.parametrize("missing", ["none", "at random", "in one group"])
+@pytest.mark.parametrize("missing", ["none", "at random", "in one group", "half the trials"])
 def test_comparison_holds_its_level_on_skewed_measures(missing):
     rng = np.random.default_rng(4)
     rejected = []
-    for _ in range(500):
+    for _ in range(300):
         values = np.exp(correlated(rng, 20, 8))
         if missing == "at random":
             values[rng.random(values.shape) < 0.1] = np.nan
         elif missing == "in one group":
             values[:5, :4] = np.nan
+        elif missing == "half the trials":
+            # The noise of an unbiased MMD² is skewed, and falls as 1 / n.
+            values = rng.chisquare(10, (20, 8)) - 10
+            values[:8] *= 2
         rejected.append(
             np.nanmin(compare_subjects(values[:8], values[8:], 99, rng).corrected) <= 0.05
         )
