@@ -12,7 +12,7 @@ from .._typing import Array, Rng
 from ..recordings._features import band_power
 from ..recordings._files import subject_name
 from ..recordings._names import resolve_names
-from ..recordings._trials import Note
+from ..recordings._trials import Note, overruled
 from ..stats._calibration import Calibration
 from ..stats._contrast import EFFECTS, Scan, Scores, check_scan_memory, maximum_pvalues, scan
 from ..stats._contrast_designs import Design
@@ -290,7 +290,7 @@ def describe(
         a = a - b.mean(axis=-1, keepdims=True)
         mean = np.stack([a.mean(axis=0), np.zeros(a.shape[1:])])
         sd = np.stack([a.std(axis=0, ddof=1), np.full(a.shape[1:], np.nan)])
-    used: dict[str, Any] = {"bands": dict(settings.used_bands) or None}
+    used = overruled(conditions.notes) | {"bands": dict(settings.used_bands) or None}
     if settings.within == "auto":
         used["within"] = "run" if conditions.scheme == "within" else None
     return {

@@ -52,7 +52,7 @@ def check_sources(a: Sequence[Any], b: Sequence[Any]) -> None:
 
 
 def compare_recordings(a: list[Run], b: list[Run], settings: ComparisonSettings) -> list[Note]:
-    """Refuse conditions with other rates or electrodes, and note other differences in preparation."""
+    """Refuse conditions with other rates or electrodes, and note other preparation that differs."""
     first, second = a[0].recording, b[0].recording
     if (
         not np.isclose(first.info["sfreq"], second.info["sfreq"], rtol=1e-4)
@@ -108,8 +108,9 @@ def check_distinct(data: Array, masks: list[Array], names: list[str]) -> None:
         raise InputError(sharing(names, shared))
 
 
-def check_baseline(runs: list[Run], start: float, settings: ComparisonSettings) -> None:
+def check_baseline(runs: list[Run], start: float, settings: ComparisonSettings) -> list[Note]:
     """Refuse epochs whose baseline is too short, or lies where a filter would distort it."""
+    notes = []
     for run in runs:
         if run.continuous:
             continue
@@ -131,12 +132,17 @@ def check_baseline(runs: list[Run], start: float, settings: ComparisonSettings) 
         )
         reach = _reach(taps) / sfreq
         if start - reach < times[0] - 1 / sfreq or settings.tmax + reach > times[-1] + 1 / sfreq:
-            raise InputError(
+            message = (
                 f"Filtering distorts the first and last {reach:.2g} s of the epochs of {run.name}, "
-                "and that alone would make the baseline differ from the window. Give the "
+                "and that alone can make the baseline differ from the window. Give the "
                 f"continuous recording, or epochs from {start - reach:.2f} to "
                 f"{settings.tmax + reach:.2f} s, or leave out l_freq and h_freq."
             )
+            # A low-pass changes only the outermost samples; a high-pass, the whole segment.
+            if settings.l_freq is not None:
+                raise InputError(message)
+            notes.append(Note("warning", "filter", run.name, message))
+    return notes
 
 
 def _reach(taps: Array) -> int:

@@ -1,7 +1,6 @@
 """The result of a contrast over one window, and what it shares with a time-resolved one."""
 
 from dataclasses import dataclass
-from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
@@ -184,11 +183,6 @@ class Comparison(StoredResult):
             f"<{type(self).__name__} | {words.title(self)}, {len(self.ch_names)} electrodes, "
             f"marked: {counts}{caution}>"
         )
-
-    def _repr_html_(self) -> str:
-        lines = "".join(f"<p>{escape(line)}</p>" for line in self.summary().splitlines())
-        # The classes keep a notebook from reading a name's dollar signs as mathematics.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{lines}</div>'
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -47,7 +47,7 @@ def finding(result: "Comparison") -> str:
         f"{result.settings['alpha']:g}"
     )
     if not any(marked.values()):
-        return f"{opening}, neither RMMD nor MMD marks any of the {count(len(order), 'electrode')}. {_NOTHING}"
+        return f"{opening}, neither RMMD nor MMD marks any electrode. {_NOTHING}"
     rmmd, mmd = (f" ({list_names(names)})" if names else "" for names in marked.values())
     other = "the same" if marked["rmmd"] == marked["mmd"] else f"{len(marked['mmd'])}{mmd}"
     return (
@@ -78,7 +78,8 @@ def details(result: "ContrastResult") -> list[str]:
         where = "the whole scalp" if region == "scalp" else f"the region {region!r}"
         lines.append(
             f"One test of {where} ({count(size, 'electrode')}) gives {corrected}p = "
-            f"{regions.loc[region, 'rmmd']:.2g} by RMMD and {regions.loc[region, 'mmd']:.2g} by MMD."
+            f"{regions.loc[region, 'rmmd']:.2g} by RMMD and "
+            f"{regions.loc[region, 'mmd']:.2g} by MMD."
         )
     return lines
 
@@ -201,4 +202,5 @@ def _in_band(row: Any) -> str:
 
 
 def _interval(row: Any, column: str) -> str:
-    return f"{row[column]:.2g} (95% interval {row[f'{column}_low']:.2g} to {row[f'{column}_high']:.2g})"
+    low, high = row[f"{column}_low"], row[f"{column}_high"]
+    return f"{row[column]:.2g} (95% interval {low:.2g} to {high:.2g})"

@@ -104,7 +104,7 @@ def _load_baseline(source: Any, settings: ComparisonSettings) -> Conditions:
     start = settings.baseline_end - settings.segment
     with quiet():
         runs = open_runs(source)
-    checks.check_baseline(runs, start, settings)
+    notes = checks.check_baseline(runs, start, settings)
     # Each segment loses its own mean, so a correction could only cost trials.
     update = {"events": choose_events(source, settings), "tmin": start, "baseline": None}
     trials = load_trials(source, settings.model_copy(update=update))
@@ -136,7 +136,7 @@ def _load_baseline(source: Any, settings: ComparisonSettings) -> Conditions:
         trials.positions,
         trials.inputs,
         "baseline",
-        notes=list(trials.notes),
+        notes=[*trials.notes, *notes],
     )
 
 

@@ -67,7 +67,7 @@ def neighbours(positions: Array) -> Array:
         with quiet():
             info = _info([str(index) for index in placed], positions[placed], 1.0)
             matrix = mne.channels.find_ch_adjacency(info, "eeg")[0]
-    except (QhullError, RuntimeError, ValueError) as error:
+    except (QhullError, IndexError, RuntimeError, ValueError) as error:
         raise _no_map("Clustering", len(placed), ", or use correction='max'") from error
     adjacent[np.ix_(placed, placed)] = matrix.toarray()
     return adjacent

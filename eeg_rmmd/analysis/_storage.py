@@ -5,6 +5,7 @@ import json
 import platform
 import zipfile
 from collections.abc import Iterable
+from html import escape
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
@@ -53,6 +54,19 @@ class StoredResult:
             if report:
                 self._write_report(folder)
         return Path(path)
+
+    def summary(self) -> str:
+        """Return the finding in plain words."""
+        raise NotImplementedError
+
+    def _repr_html_(self) -> str:
+        lines = "".join(f"<p>{escape(line)}</p>" for line in self.summary().splitlines())
+        # The classes keep a notebook from reading a name's dollar signs as mathematics.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{lines}{self._html_table()}</div>'
+
+    def _html_table(self) -> str:
+        """Return what a notebook shows under the summary."""
+        return ""
 
     def _write_report(self, folder: Path) -> None:
         """Write the figures and report.html into ``folder``."""

@@ -15,7 +15,7 @@ from ..recordings._files import subject_name
 from ..recordings._load import load_trials
 from ..recordings._names import resolve_names
 from ..recordings._quality import seed_warnings
-from ..recordings._trials import Note, Trials
+from ..recordings._trials import Note, Trials, overruled
 from ..stats._family import Decisions
 from ..stats._validate import Kappa
 from ._electrode_tests import Findings, examine_electrodes
@@ -202,7 +202,7 @@ def analyze_trials(
         for method, rows in electrodes.groupby("method", sort=False)
     ]
     notes = [*trials.notes, *group_notes, *_analysis_notes(found, trials, settings)]
-    used = trials.applied() | {
+    used = overruled(trials.notes) | {
         "bands": settings.used_bands if settings.features == "band_power" else None,
         "scaling": settings.used_scaling,
         "seed_electrode": chosen,

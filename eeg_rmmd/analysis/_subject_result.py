@@ -1,7 +1,6 @@
 """The result of one subject's analysis."""
 
 from dataclasses import dataclass
-from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
@@ -223,11 +222,8 @@ class SubjectResult(StoredResult):
             f"trials, seed {self.seed}, categorized: {counts}{caution}>"
         )
 
-    def _repr_html_(self) -> str:
-        lines = "".join(f"<p>{escape(line)}</p>" for line in self.summary().splitlines())
-        shares = self.fdr.to_html(index=False, na_rep="n/a", float_format="{:.2f}".format, border=0)
-        # The classes keep a notebook from reading a name's dollar signs as mathematics.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{lines}{shares}</div>'
+    def _html_table(self) -> str:
+        return self.fdr.to_html(index=False, na_rep="n/a", float_format="{:.2f}".format, border=0)
 
     def _write_report(self, folder: Path) -> None:
         from ..viz._subject_report import write_subject_report

@@ -53,7 +53,7 @@ def compare_over_time(
         The seconds from one window to the next; by default half a window. It is adjusted so that
         the first window starts at ``tmin`` and the last ends at ``tmax``.
     features : {"waveform", "band_power"}
-        What describes a trial in a window: its samples, or its log power. Each band is tested apart.
+        What describes a trial in a window: its samples, or its log power band by band.
     bands : dict or None
         For band power, names with their edges in Hz; by default theta, alpha, beta and gamma.
     correction : {"max", "cluster"}
@@ -124,7 +124,7 @@ def compare_windows(
     grid = pd.DataFrame(
         {
             "electrode": electrode,
-            "band": pd.Series(np.array(list(bands) or [None], object)[band], dtype=str),
+            "band": pd.Series(np.array([*bands] if bands else [None], object)[band], dtype=str),
             "time": (tmin + tmax) / 2,
             "tmin": tmin,
             "tmax": tmax,
@@ -184,12 +184,12 @@ def _decide(
     else:
         threshold = -special.ndtri(settings.cluster_alpha)
         clusters = cluster_test(scores.z.reshape(len(grid), -1), edges, threshold, TIE)
-        corrected = np.append(1, clusters.pvalue)[clusters.index]
+        corrected = np.append(1, clusters.pvalue)[clusters.number]
     tests = grid.assign(
         **score_columns(scores),
         pvalue_corrected=corrected,
         significant=corrected <= settings.alpha,
-        cluster=clusters.index,
+        cluster=clusters.number,
         effect=effect,
     )
     tests.insert(0, "method", method)

@@ -63,7 +63,7 @@ def subject_speed(sizes: Sizes) -> Iterator[Row]:
             analyze_subject, epochs, n_jobs=n_jobs, verbose=False
         )
     seconds = time_calls(calls, sizes.n_rounds)
-    shares: dict[tuple[str, int], float] = {}
+    shares: dict[tuple[str, int], Any] = {}
     if find_spec("hyppo"):
         pairs = list(combinations(range(len(rows)), 2))
         chosen = np.random.default_rng(0).permutation(len(pairs))[: sizes.n_peer_pairs]
@@ -72,7 +72,7 @@ def subject_speed(sizes: Sizes) -> Iterator[Row]:
         pvalues: list[float] = []
         peer = {
             "chi-square": lambda: pvalues.extend(_hyppo(x, y) for x, y in samples),
-            "999 permutations": lambda: _hyppo(*samples[0], n_permutations=999),
+            "999 permutations": lambda: _hyppo(samples[0][0], samples[0][1], 999),
         }
         for (name, taken), n_timed in zip(
             time_calls(peer, 1).items(), (len(samples), 1), strict=True

@@ -5,7 +5,6 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -46,8 +45,6 @@ def _build() -> typer.Typer:
     benchmark = _group("Measure the tests' power, error rates and speed.")
     for group, prefix, names in ((app, "_", _COMMANDS), (benchmark, "_benchmark_", _BENCHMARKS)):
         for name in names:
-            if find_spec(f"{__package__}.{prefix}{name}") is None:
-                continue
             module = importlib.import_module(f".{prefix}{name}", __package__)
             group.command(name)(getattr(module, name))
     app.add_typer(benchmark, name="benchmark")

@@ -1,7 +1,8 @@
 """Clean, labelled trials: what every analysis starts from."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -34,6 +35,7 @@ class Trials:
     notes: tuple[Note, ...]
     inputs: tuple[dict[str, str], ...]  # {"name", "sha256"} for each file or object that was read
 
-    def applied(self) -> dict[str, str]:
-        """Return the settings that the recording overruled, as they were applied."""
-        return {"reference": "file"} if any(n.kind == "bipolar" for n in self.notes) else {}
+
+def overruled(notes: Iterable[Note]) -> dict[str, Any]:
+    """Return the settings that the recording overruled, as they were applied."""
+    return {"reference": "file"} if any(note.kind == "bipolar" for note in notes) else {}

@@ -15,13 +15,13 @@ _CHUNK_VALUES = 2**22
 class Clusters(NamedTuple):
     """The observed clusters, the heaviest first."""
 
-    index: Array  # (n_points,): each point's cluster, from 1; 0 below the threshold
+    number: Array  # (n_points,): each point's cluster, from 1; 0 below the threshold
     mass: Array  # (n_clusters,)
     pvalue: Array  # (n_clusters,)
 
 
 def grid_edges(neighbours: Array, n_bands: int, n_windows: int) -> Array:
-    """Return the pairs of adjacent points, shape (n_edges, 2), of an (electrode, band, window) grid.
+    """Return the adjacent points, shape (n_edges, 2), of an (electrode, band, window) grid.
 
     Points are adjacent at neighbouring electrodes or in consecutive windows, never across bands.
     ``neighbours`` is a boolean matrix of shape (n_electrodes, n_electrodes).

@@ -90,13 +90,14 @@ def scan(
 def gaussian_matrix(rows: Array) -> tuple[Array, float]:
     """Return the Gaussian kernel matrix at the rows' median non-zero distance, and that width."""
     squared = squared_distances(rows, rows)
-    n_zero = np.count_nonzero(squared <= 1e-12 * squared.mean())
+    pairs = squared[np.tri(len(rows), k=-1, dtype=bool)]
+    n_zero = np.count_nonzero(pairs <= 1e-12 * pairs.mean())
     sigma = 1.0
-    if n_zero < squared.size:
-        # Every distance is there twice, so the median lies between two entries.
-        middle = (squared.size + n_zero) // 2
-        ordered = np.partition(squared, middle, axis=None)
-        sigma = (math.sqrt(ordered[:middle].max()) + math.sqrt(ordered[middle])) / 2
+    if n_zero < len(pairs):
+        # One partition, where numpy.median would take three.
+        middle, is_odd = divmod(len(pairs) + n_zero, 2)
+        pairs.partition(middle)
+        sigma = (math.sqrt(pairs[: middle + is_odd].max()) + math.sqrt(pairs[middle])) / 2
     squared *= -0.5 / sigma**2
     return np.exp(squared, out=squared), sigma
 

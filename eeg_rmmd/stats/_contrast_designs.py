@@ -12,11 +12,9 @@ import numpy as np
 
 from .._typing import Array
 from ._calibration import exact_floor
-from ._forms import Forms, square_traces
+from ._forms import Forms, fourth_cumulant, quadratic_forms, square_traces
 from ._permutations import PooledKernel, draw_labels
-from ._sign_flips import draw_signs, mean_off_diagonal, paired_differences, sign_flip_forms
-
-_PANEL = 96
+from ._sign_flips import draw_signs, paired_terms, sign_flip_forms
 
 
 class Reduced(NamedTuple):
@@ -49,15 +47,8 @@ class Design:
     def resample(self, reduced: Reduced) -> Forms:
         """Return the forms at every relabelling."""
         # W is centred, so float32 keeps six digits of a form's spread, at half the cost.
-        w, labels = reduced.w.astype(np.float32), self.labels
-        values = np.zeros((2, len(labels)))
-        # Panels of the upper triangle take little more than half the work of the whole product.
-        for start in range(0, len(w), _PANEL):
-            stop = start + _PANEL
-            w[:start, start:stop] *= 2
-            values[0] += np.vecdot(labels[:, :stop] @ w[:stop, start:stop], labels[:, start:stop])
-        values[1] = labels @ reduced.u.astype(np.float32)
-        return reduced.forms._replace(values=values)
+        values = quadratic_forms(reduced.w, self.labels), self.labels @ reduced.u.astype(np.float32)
+        return reduced.forms._replace(values=np.stack(values))
 
     def standard_error(self, influence: Array) -> float:
         """Return that of the conditions' difference in ``influence``, which is centred in each."""
@@ -77,9 +68,7 @@ class PairedDesign(Design):
     def reduce(self, kernel: Array) -> Reduced:
         """Return H, l and the null's cumulants."""
         n = self.n
-        kxx, kyy = kernel[:n, :n], kernel[n:, n:]
-        h, linear = paired_differences(kxx, kyy, kernel[:n, n:])
-        a_plus_b = mean_off_diagonal(kxx) + mean_off_diagonal(kyy)
+        h, linear, a_plus_b = paired_terms(kernel[:n, :n], kernel[n:, n:], kernel[:n, n:])
         return Reduced(h, linear, sign_flip_forms(h, linear, a_plus_b, np.empty((0, n))))
 
     def standard_error(self, influence: Array) -> float:
@@ -162,7 +151,7 @@ class StratifiedDesign(Design):
                 4 * (third * u) @ row_squares,
                 2 * (variance * u) @ w_u,
                 third @ u**3,
-                48 * max(fourths - np.sum((variance * row_squares) ** 2), 0),
+                fourth_cumulant(fourths, variance * row_squares),
                 8 * variance @ w_u**2,
             ]
         )

@@ -88,12 +88,15 @@ def stack_forms(forms: Sequence[Forms]) -> Forms:
 
 
 def quadratic_forms(matrix: Array, labels: Array) -> Array:
-    """Return ``z' matrix z`` for each row z of ``labels``; ``matrix`` is symmetric and hollow."""
+    """Return ``z' matrix z`` for each row z of ``labels``; ``matrix`` is symmetric and hollow.
+
+    The products are taken in the labels' precision.
+    """
     total = np.zeros(len(labels))
     # Panels of the upper triangle take little more than half the work of the whole product.
     for start in range(0, len(matrix), _PANEL):
         stop = start + _PANEL
-        panel = matrix[:stop, start:stop].astype(np.float64)
+        panel = matrix[:stop, start:stop].astype(labels.dtype)
         panel[:start] *= 2
         total += np.vecdot(labels[:, :stop] @ panel, labels[:, start:stop])
     return total

@@ -9,7 +9,7 @@ from .._typing import Array
 from ._calibration import resampled_pvalue
 from ._forms import Forms
 from ._permutations import PooledKernel, draw_labels
-from ._sign_flips import draw_signs, mean_off_diagonal, paired_differences, sign_flip_forms
+from ._sign_flips import draw_signs, paired_terms, sign_flip_forms
 
 
 @dataclass(frozen=True)
@@ -39,10 +39,8 @@ class Relabelling:
         if not self.paired:
             return PooledKernel(matrix).forms(self.labels)
         m = self.m
-        kxx, kyy = matrix[:m, :m], matrix[m:, m:]
-        h, linear = paired_differences(kxx, kyy, matrix[:m, m:])
-        a_plus_b = mean_off_diagonal(kxx) + mean_off_diagonal(kyy)
-        return sign_flip_forms(h, linear, a_plus_b, 2 * self.labels[1:, :m] - 1)
+        terms = paired_terms(matrix[:m, :m], matrix[m:, m:], matrix[:m, m:])
+        return sign_flip_forms(*terms, 2 * self.labels[1:, :m] - 1)
 
 
 def rank_pvalue(values: Array) -> float:

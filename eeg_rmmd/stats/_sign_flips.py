@@ -38,6 +38,11 @@ def paired_differences(kxx: Array, kyy: Array, kxy: Array) -> tuple[Array, Array
     return h, linear
 
 
+def paired_terms(kxx: Array, kyy: Array, kxy: Array) -> tuple[Array, Array, float]:
+    """Return H, l and a + b, as `sign_flip_forms` takes them."""
+    return *paired_differences(kxx, kyy, kxy), mean_off_diagonal(kxx) + mean_off_diagonal(kyy)
+
+
 def sign_flip_forms(h: Array, linear: Array, a_plus_b: float, signs: Array) -> Forms:
     """Return the forms s'Hs and s'l, as observed and at each row of ``signs``."""
     n = len(h)

@@ -16,7 +16,7 @@ from ._methods import DRAWN_NULLS, WITHOUT_KERNEL, check_options
 from ._mmd_nulls import double_centred, mmd_test
 from ._permutations import PooledKernel, draw_labels
 from ._relabelling import Relabelling, rank_pvalue
-from ._sign_flips import draw_signs, mean_off_diagonal, paired_differences, sign_flip_forms
+from ._sign_flips import draw_signs, paired_terms, sign_flip_forms
 from ._tuning import tuned_test
 from ._validate import Kappa, Penalties, as_generator, as_penalties, as_samples, check_count
 
@@ -165,8 +165,7 @@ def paired_parts(
 ) -> Parts:
     """Return the statistics of paired samples, as observed and under ``signs``."""
     kxx, kyy = kernel_matrix(kernel, x, x), kernel_matrix(kernel, y, y)
-    h, linear = paired_differences(kxx, kyy, kernel_matrix(kernel, x, y))
-    forms = sign_flip_forms(h, linear, mean_off_diagonal(kxx) + mean_off_diagonal(kyy), signs)
+    forms = sign_flip_forms(*paired_terms(kxx, kyy, kernel_matrix(kernel, x, y)), signs)
     return calibration.parts(forms, calibration.printed_variance(kxx, kyy))
 
 

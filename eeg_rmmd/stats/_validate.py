@@ -1,5 +1,6 @@
 """Check arrays and options at the door, so that the code behind it need not."""
 
+import math
 import numbers
 from typing import Any, Literal, TypeAlias
 
@@ -64,7 +65,7 @@ def as_penalties(kappa: Any) -> Penalties:
     if isinstance(kappa, str) and kappa == "auto":
         return None
     pair = tuple(kappa) if np.iterable(kappa) else (kappa, kappa)
-    if len(pair) != 2 or not all(isinstance(k, numbers.Real) and np.isfinite(k) for k in pair):
+    if len(pair) != 2 or not all(isinstance(k, numbers.Real) and math.isfinite(k) for k in pair):
         raise InputError(f"kappa must be 'auto', a number or a pair (kP, kQ), not {kappa!r}.")
     return float(pair[0]), float(pair[1])
 

@@ -1,6 +1,6 @@
 """A contrast's figure files and HTML report."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -28,12 +28,13 @@ _CAPTIONS = {
     ),
     "effects": (
         "MMD² is 0 for equal distributions, and does not grow with the number of trials. The "
-        "entropy difference is positive where the first condition's trials vary more. The intervals "
-        "are not corrected for having picked the strongest electrodes, whose effects look too large."
+        "entropy difference is positive where the first condition's trials vary more. The "
+        "intervals are not corrected for having picked the strongest electrodes, whose effects "
+        "look too large."
     ),
     "waveforms": (
-        "The two conditions where RMMD is largest. A gap in the top row is a shift of the mean; one "
-        "in the bottom row is a change of power or of variability."
+        "The two conditions where RMMD is largest. A gap in the top row is a shift of the mean; "
+        "one in the bottom row is a change of power or of variability."
     ),
     "image": f"RMMD's {_IMAGE}",
     "image-mmd": "The same for MMD.",
@@ -109,7 +110,7 @@ def _write(
         topomap,
         *map(html.paragraph, result._details()),
     ]
-    sections = {
+    sections: dict[str, Iterable[object]] = {
         "Finding": finding,
         **middle,
         "What was left out or changed": [html.notes_html(result.notes)],

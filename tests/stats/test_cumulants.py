@@ -46,7 +46,8 @@ def test_permutation_cumulants_are_exact(m, n, mixture):
 
 
 @pytest.mark.parametrize("mixture", MIXTURES)
-def test_sign_flip_cumulants_are_exact(mixture, n=7):
+def test_sign_flip_cumulants_are_exact(mixture):
+    n = 7
     rows = np.random.default_rng(1).exponential(size=(2 * n, 2))
     k = KERNEL(rows, rows)
     signs = np.array(list(itertools.product([1.0, -1.0], repeat=n)))
