@@ -94,10 +94,10 @@ class Comparison(StoredResult):
 
         Parameters
         ----------
-        kind : {"difference", "a", "b", "z", "effect", "significant"}
-            The mean of ``a`` less that of ``b``, or either mean, in volts. The others have no unit,
-            so plot them with ``scalings=1``: a test's z score, its MMD², or 1 where it is
-            significant and else 0. A sample has the value of the window centred nearest to it.
+        kind : str
+            "a" or "b" for a condition's mean, or "difference" for that of ``a`` less that of ``b``,
+            in volts. The others have no unit, so plot them with ``scalings=1``: a test's "z" score,
+            its MMD² as "effect", or "significant", which is 1 or 0.
         method : {"rmmd", "mmd"}
             Whose tests to take.
 

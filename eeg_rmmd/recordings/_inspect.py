@@ -59,12 +59,14 @@ class Inspection:
     def __repr__(self) -> str:
         placed = f"{len(self.positions)} of {len(self.electrodes)}"
         origin = _ORIGINS.get(self.positions_from)
-        renamed = [f"{old} -> {new}" for old, new in self.renamed.items()]
+        # A new name, such as P7 for T5, matters more than a new spelling.
+        pairs = sorted(self.renamed.items(), key=lambda pair: pair[1].lower() in pair[0].lower())
+        renamed = [f"{old} -> {new}" for old, new in pairs]
         events = [f"{number:>5}  {name!r}" for name, number in self.events.items()]
         sections = {
             "Recording": self.runs,
             "Electrodes": [f"{len(self.electrodes)}: {list_names(self.electrodes, 70)}"],
-            "Renamed": [list_names(renamed, 70)] if renamed else [],
+            "Renamed": [list_names(renamed, 12)] if renamed else [],
             "Left out": [
                 f"{list_names(names, 30)}: {reason}"
                 for reason, names in group_by_reason(self.left_out).items()

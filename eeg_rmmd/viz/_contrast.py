@@ -122,8 +122,8 @@ def plot_waveforms(result: "Comparison", picks: list[str] | None, axes: Any, sho
         top.set_title(f"{plain(name, width=14)}: {marked}")
         bottom.set(xlabel="Time (s)", xlim=result.times[[0, -1]])
         bottom.update_datalim([(result.times[0], 0)])
-    panels[0].set_ylabel("Mean ± standard error (µV)")
-    panels[len(names)].set_ylabel("Spread over trials, SD (µV)")
+    panels[0].set_ylabel("Mean ± s.e. (µV)")
+    panels[len(names)].set_ylabel("SD over trials (µV)")
     if axes is None:
         figure.legend(lines, labels, loc="outside upper center", ncols=2)
     else:

@@ -32,6 +32,9 @@ details { margin-bottom: 1rem; }
 @media print, (max-width: 700px) {
   #toc, footer { display: none; } #content { margin-left: 0; width: 100%; }
 }
+/* Where the system hides scroll bars, a long table would seem to end early. */
+.rmmd-table::-webkit-scrollbar { width: 8px; height: 8px; }
+.rmmd-table::-webkit-scrollbar-thumb { background: #adb5bd; border-radius: 4px; }
 @media print { #top-bar { position: static; } .rmmd-table { max-height: none; } }
 """
 

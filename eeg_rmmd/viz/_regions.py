@@ -61,6 +61,7 @@ def set_up_shares(ax: Axes) -> None:
     ax.set(ylabel="Share of electrodes", title="Where the categorized electrodes lie")
     ax.axvline(2.625, color=PALE, linewidth=1, zorder=0)
     ax.spines["left"].set_bounds(0, 1)
+    ax.spines[["top", "right"]].set_visible(False)
     ax.tick_params(axis="x", length=0)
 
 

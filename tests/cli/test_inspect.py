@@ -24,7 +24,7 @@ def test_it_shows_what_would_be_used(tmp_path, capsys):
     assert summary == [
         "Recording   my s1_raw.fif: continuous, 10.0 s, 4 channels at 100 Hz",
         "Electrodes  3: FC5, P7, Cz",
-        "Renamed     Fc5. -> FC5, T5 -> P7",
+        "Renamed     T5 -> P7, Fc5. -> FC5",
         "Left out    HEOG: its name says that it is an eye channel",
         "Positions   3 of 3, from the 10-05 template",
         "Events          3  'Response/R  1'",

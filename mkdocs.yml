@@ -1,0 +1,45 @@
+site_name: eeg_rmmd
+use_directory_urls: false  # the built site opens from a folder, without a server
+theme:
+  name: material
+  font: false
+  features: [navigation.sections, content.code.copy]
+nav:
+  - Start: index.md
+  - Using it:
+      - Inputs: inputs.md
+      - Outputs: outputs.md
+      - Electrode groups: groups.md
+      - Contrasts: contrasts.md
+      - Studies: studies.md
+      - Tests on arrays: tests.md
+      - Simulator: simulator.md
+  - Trusting it:
+      - Method: method.md
+      - Validation: validation.md
+      - Performance: performance.md
+  - Reference:
+      - API: api.md
+      - Architecture: architecture.md
+validation:
+  omitted_files: warn
+  anchors: warn
+markdown_extensions:
+  - pymdownx.superfences
+  - toc: { permalink: true }
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            docstring_section_style: list
+            heading_level: 3
+            inherited_members: true
+            filters: ["!^_"]
+            separate_signature: true
+            show_bases: false
+            show_root_full_path: false
+            show_root_heading: true
+            show_source: false

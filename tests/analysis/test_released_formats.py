@@ -1,0 +1,43 @@
+"""Results that released versions wrote, from simulated data. Add to them; never rewrite them."""
+
+import dataclasses
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import eeg_rmmd as er
+from eeg_rmmd.analysis._storage import FORMAT_VERSION
+
+KINDS = {
+    "subject": er.SubjectResult,
+    "contrast": er.ContrastResult,
+    "time-resolved": er.TimeResolvedResult,
+    "cohort": er.CohortResult,
+}
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_released_result_opens_whole(version, kind):
+    folder = Path(__file__).with_name(f"format-{version}") / kind
+    result = er.read_result(folder)
+    assert type(result) is KINDS[kind]
+
+    # The reader does not use the TSV files, so they are an independent record of the tables.
+    header = json.loads((folder / "result.json").read_bytes())
+    for name in header["tables"]:
+        expected = pd.read_csv(folder / f"{name}.tsv", sep="\t")
+        table = getattr(result, name)[expected.columns].replace("", np.nan)
+        pd.testing.assert_frame_equal(table, expected, check_dtype=False, rtol=1e-12)
+    for name in header.keys() - {"format_version", "kind", "tables"}:
+        assert getattr(result, name) == header[name]
+    with np.load(folder / "arrays.npz") as arrays:
+        for name in {field.name for field in dataclasses.fields(result)} & set(arrays):
+            np.testing.assert_array_equal(getattr(result, name), arrays[name])
+
+    assert "RMMD" in result.summary()
+    assert header["provenance"]["versions"]["eeg_rmmd"] in result.methods()
+    assert result.plot_topomap(show=False).axes
