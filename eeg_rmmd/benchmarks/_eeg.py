@@ -22,7 +22,7 @@ PARTS = ("power", "levels", "real", "coverage", "timing")
 # Repetitions of each case. Power's case without an effect gets twice as many.
 PRESETS = {
     "quick": {"power": 16, "levels": 100, "real": 50, "coverage": 200},
-    "standard": {"power": 80, "levels": 400, "real": 200, "coverage": 1000},
+    "standard": {"power": 200, "levels": 600, "real": 400, "coverage": 1000},
 }
 HEADINGS = {
     "power": "Share of simulated subjects in which a test finds a difference (95% interval)",

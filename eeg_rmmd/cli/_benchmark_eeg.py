@@ -17,14 +17,16 @@ def eeg(
         Option(metavar="PART", help="Run only these: power, levels, real, coverage, timing."),
     ] = None,
     preset: Annotated[
-        Literal["quick", "standard"], Option(help="About 4 or about 15 minutes on one core.")
+        Literal["quick", "standard"], Option(help="About 4 or about 25 minutes on one core.")
     ] = "quick",
     n_repetitions: Annotated[
         int | None, Option(min=1, help="One count for every part, in place of the preset's.")
     ] = None,
     data: Annotated[
         Path | None,
-        Option(metavar="DIR", envvar="EEG_RMMD_DATA", help="The public recordings, for real."),
+        Option(
+            metavar="DIR", envvar="EEG_RMMD_DATA", help="The public recordings, for the part real."
+        ),
     ] = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Write the tables here, and resume from here.")
