@@ -29,6 +29,10 @@ def warn(message: str) -> None:
 def suggest(word: object, known: Iterable[str]) -> str:
     """Return " Did you mean 'x'?" if ``word`` is close to a known one, else nothing."""
     by_case = {name.casefold(): name for name in known}
+    if "," in str(word) and all(
+        part.strip().casefold() in by_case for part in str(word).split(",")
+    ):
+        return " For several, repeat the option, or give a list."
     close = difflib.get_close_matches(str(word).casefold(), by_case, n=1)
     return f" Did you mean {by_case[close[0]]!r}?" if close else ""
 

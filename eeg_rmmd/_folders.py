@@ -15,6 +15,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from ._errors import InputError
+from ._paths import user_path
 from ._typing import PathLike
 
 _MANIFEST = ".eeg-rmmd-files.json"
@@ -30,7 +31,7 @@ def write_folder(path: PathLike, kind: str) -> Iterator[Path]:
     ``kind`` names the output ("subject", "contrast", ...): only the same kind is replaced. The
     files must lie directly in the yielded folder. Other files and folders in ``path`` are kept.
     """
-    folder = Path(path)
+    folder = user_path(path)
     check_folder(folder, kind)
     folder.mkdir(parents=True, exist_ok=True)
     with FileLock(folder / _LOCK):
@@ -55,10 +56,12 @@ def write_folder(path: PathLike, kind: str) -> Iterator[Path]:
 
 def check_folder(path: PathLike, kind: str, names: Iterable[str] = ()) -> None:
     """Refuse a folder where writing ``names`` would destroy something. Call it before long work."""
-    folder = Path(path)
+    folder = user_path(path)
     existing = next(place for place in (folder, *folder.absolute().parents) if place.exists())
     if not existing.is_dir():
         raise InputError(f"{existing} is a file, so it cannot hold the output: name a folder.")
+    if not os.access(existing, os.W_OK):
+        raise InputError(f"You may not write to {existing}: choose another folder.")
     earlier_kind, ours = _read_manifest(current_file(folder, _MANIFEST))
     if earlier_kind not in (None, kind):
         raise InputError(
@@ -75,7 +78,7 @@ def check_folder(path: PathLike, kind: str, names: Iterable[str] = ()) -> None:
 
 def finish_folder(path: PathLike) -> None:
     """Complete the move of a whole result that a killed process left under way, if there is one."""
-    folder = Path(path)
+    folder = user_path(path)
     if (folder / _COMPLETE).exists():
         with FileLock(folder / _LOCK):
             _finish(folder)

@@ -1,6 +1,7 @@
 """The base of every set of options: validated once, then frozen."""
 
 import json
+import re
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -18,6 +19,11 @@ class Settings(BaseModel):
     @classmethod
     def parse(cls, **options: Any) -> Self:
         """Validate ``options``, raising `InputError` for the first one that is wrong."""
+        for key, value in options.items():
+            kind = str(cls.model_fields[key].annotation) if key in cls.model_fields else "bool"
+            # Pydantic would take true for 1.
+            if isinstance(value, bool) and "bool" not in kind and re.search(r"float|int\b", kind):
+                raise InputError(f"{key} takes a number, not {value}: give one, or leave it out.")
         try:
             return cls(**options)
         except ValidationError as error:

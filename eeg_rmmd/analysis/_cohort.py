@@ -78,6 +78,7 @@ def combine_members(
     contrasts = group_contrasts(rows, alpha)
     counts = caution.trial_counts(subjects, electrodes, rows)
     found = [*notes, *caution.cohort_notes(subjects, electrodes, rows, counts, alpha)]
+    found += caution.field_notes(settings, len(own))
     found += caution.contrast_power_notes(contrasts, floors, alpha)
 
     maps = dict(measure_maps(subjects, electrodes, rows)) if comparisons else {}
@@ -89,6 +90,12 @@ def combine_members(
         measures = [measure for measure in groups.measures or maps if measure in maps]
         if min(len(a), len(b)) < MIN_GROUP or not measures:
             continue
+        for measure in measures:
+            # Subjects can skip a contrast.
+            first, second = ([n for n in names if n in maps[measure].index] for names in (a, b))
+            if (first, second) != (a, b):
+                name_of = f"{label} on {measure}"
+                found += caution.comparison_notes(name_of, groups.labels, first, second, {}, alpha)
         table = compare_maps(
             maps,
             a,

@@ -1,7 +1,8 @@
 """What a reader of a cohort's results must be warned of."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 from scipy import special
@@ -65,6 +66,18 @@ def cohort_notes(
             "groups, and the map shows the commonest."
         )
         yield Note("info", "groups", "", message)
+
+
+def field_notes(settings: Mapping[str, Any], n_subjects: int) -> Iterator[Note]:
+    """Warn if any of the subjects' FDRs rest on a visual field that nobody chose."""
+    options = [settings, *settings["overrides"].values()]
+    chosen = [bool(one.get("visual_field") or one.get("groups")) for one in options]
+    if not chosen[0] and sum(chosen) < n_subjects:
+        message = (
+            'No visual_field was given, so "left" was assumed. That sets the groups of electrodes '
+            "and the FDRs, not the finding."
+        )
+        yield Note("warning", "visual field", "", message)
 
 
 def contrast_power_notes(

@@ -99,8 +99,9 @@ def contrast(result: "CohortResult", name: str) -> str:
     found = rmmd[rmmd["significant"]].sort_values("pvalue", kind="stable")["electrode"].tolist()
     where = f": {list_names(found, 8)}" if found else ""
     return (
-        f"Contrast {name}: RMMD finds a difference in at least one subject at {len(found)} of "
-        f"{len(rmmd)} electrodes (MMD: {mmd['significant'].sum()}){where}. Tested alone, "
+        f"Contrast {name}: the group test, for a difference in at least one subject, marks "
+        f"{len(found)} of {len(rmmd)} electrodes by RMMD (MMD: {mmd['significant'].sum()}){where}. "
+        "Tested alone, "
         f"{showing.sum():,} of {count(len(showing), 'subject')} show one at some electrode."
     )
 
@@ -115,6 +116,9 @@ def comparison(result: "CohortResult", name: str) -> str:
         ranked = rows.sort_values("pvalue_corrected", kind="stable")
         found = ranked.loc[ranked["significant"], "electrode"].tolist()
         least = ranked["pvalue_corrected"].iloc[0]
+        n_a, n_b = rows["n_a"].max(), rows["n_b"].max()
+        if (n_a, n_b) != (sizes[a], sizes[b]):
+            measure = f"{measure}, with only {n_a:,} against {n_b:,},"
         if pd.isna(least):
             parts.append(f"{measure} has no electrode that both groups share")
         else:
@@ -129,14 +133,21 @@ def comparison(result: "CohortResult", name: str) -> str:
 
 def methods(result: "CohortResult") -> str:
     """Return a methods paragraph for the group statistics that the study has."""
-    group, version = result.settings["group"], result.provenance["versions"]["eeg_rmmd"]
+    settings = result.settings
+    group, version = settings["group"], result.provenance["versions"]["eeg_rmmd"]
     sentences = [
         f"Each subject was analysed separately with eeg_rmmd {version}, with its runs and sessions "
         f"joined: {overview(result)} Electrodes were aligned by name, and each one's statistics "
         "use the subjects who have it."
     ]
+    if changed := list(settings["overrides"]):
+        sentences.append(f"Some settings were changed for {list_names(changed)}.")
     if not result.fdr.empty:
+        field = settings["visual_field"] or "left, assumed"
+        groups = "our own" if settings["groups"] else f"those for the visual field ({field})"
         sentences.append(
+            f"Electrodes were categorized from {settings['tmin']:g} to {settings['tmax']:g} s, as "
+            f"each subject's methods describe, and the expected regions were {groups}. "
             "FDRs were averaged over the subjects with any categorized electrode, with 95% t "
             "intervals. The share of subjects in whom an electrode was categorized has a "
             "Clopper-Pearson interval."

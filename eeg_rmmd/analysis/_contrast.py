@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 import pandas as pd
 
+from .._errors import warn
 from .._resources import count_workers
 from .._settings import recorded
 from .._typing import Array, Rng
@@ -18,12 +19,14 @@ from ..stats._contrast import EFFECTS, Scan, Scores, check_scan_memory, maximum_
 from ..stats._contrast_designs import Design
 from ..stats._validate import Kappa, as_penalties
 from ._contrast_checks import check_sources
-from ._contrast_result import ContrastResult
+from ._contrast_result import Comparison, ContrastResult
 from ._contrast_settings import SCALP, ComparisonSettings, ContrastSettings
 from ._contrast_trials import Conditions, join_conditions, load_conditions
 from ._storage import notes_table, provenance
 
 S = TypeVar("S", bound=ComparisonSettings)
+R = TypeVar("R", bound=Comparison)
+_IN_DOUBT = ("preparation", "runs", "pairs", "no power")
 
 
 def compare_conditions(
@@ -76,7 +79,8 @@ def compare_conditions(
         value marks a pair. If one trial of a pair is left out, so is the other.
     within : str or None
         Permute only within each "run" of ``recording``, or within each value of a metadata column,
-        such as a block. "auto" is "run" if there are several and each holds both conditions.
+        such as a block, in each run. "auto" is "run" if there are several and each holds both
+        conditions.
     regions : dict or None
         Names with lists of electrodes. Each set gets one joint test, like the whole scalp.
     features : {"waveform", "band_power"}
@@ -113,6 +117,12 @@ def compare_conditions(
         If the conditions share trials, differ in channels or sampling rate, or have too few trials
         for any p-value to reach ``alpha``.
 
+    Warns
+    -----
+    ResultWarning
+        If the conditions were prepared differently, their runs or pairs are in doubt, or a fixed
+        kappa has no power. Warnings about the data are in the result's ``notes`` and ``summary()``.
+
     See Also
     --------
     compare_to_baseline : A window against the time before the event.
@@ -131,7 +141,7 @@ def compare_conditions(
     options = {k: v for k, v in locals().items() if k in ContrastSettings.model_fields}
     conditions, settings = prepare(ContrastSettings, recording, n_jobs, options)
     name = subject_name(a if recording is None else recording) if name is None else str(name)
-    return compare_trials(conditions, settings, name=name, n_jobs=n_jobs, verbose=verbose)
+    return warned(compare_trials(conditions, settings, name=name, n_jobs=n_jobs, verbose=verbose))
 
 
 def compare_to_baseline(
@@ -175,7 +185,14 @@ def compare_to_baseline(
     options |= {"a": a, "against_baseline": True, "baseline_end": baseline_end}
     conditions, settings = prepare(ContrastSettings, recording, n_jobs, options)
     name = subject_name(a if recording is None else recording) if name is None else str(name)
-    return compare_trials(conditions, settings, name=name, n_jobs=n_jobs, verbose=verbose)
+    return warned(compare_trials(conditions, settings, name=name, n_jobs=n_jobs, verbose=verbose))
+
+
+def warned(result: R) -> R:
+    """Warn of what puts a result's p-values in doubt, for scripts that never read its notes."""
+    for message in result.notes.loc[result.notes["kind"].isin(_IN_DOUBT), "message"]:
+        warn(message)
+    return result
 
 
 def run_contrast(
@@ -261,7 +278,6 @@ def draw_design(
         conditions.a.nbytes + conditions.b.nbytes,
     )
     check_scan_memory(m + n, shape, settings.n_permutations, data_bytes, n_jobs)
-    Calibration(as_penalties(settings.kappa), "permutation").warn_if_blind(equal_sizes=m == n)
     return conditions.design(settings)
 
 
@@ -270,7 +286,7 @@ def score_columns(scores: Scores) -> dict[str, Array]:
     return {
         "statistic": scores.statistic.ravel(),
         "z": scores.z[..., 0].ravel().astype(float),
-        "component": np.where(scores.by_entropy, "entropy", "distance").ravel(),
+        "component": scores.component.ravel(),
         "pvalue": scores.pvalue.ravel(),
     }
 
@@ -282,7 +298,9 @@ def describe(
     a, b = conditions.a, conditions.b
     if conditions.scheme == "baseline" and a.shape == b.shape:
         a, b = (part - part.mean(axis=-1, keepdims=True) for part in (a, b))
-    if a.shape[1:] == b.shape[1:]:
+    if conditions.strata is not None:
+        mean, sd = _within_strata(a, b, conditions.strata)
+    elif a.shape[1:] == b.shape[1:]:
         mean = np.stack([a.mean(axis=0), b.mean(axis=0)])
         sd = np.stack([a.std(axis=0, ddof=1), b.std(axis=0, ddof=1)])
     else:
@@ -290,6 +308,9 @@ def describe(
         a = a - b.mean(axis=-1, keepdims=True)
         mean = np.stack([a.mean(axis=0), np.zeros(a.shape[1:])])
         sd = np.stack([a.std(axis=0, ddof=1), np.full(a.shape[1:], np.nan)])
+    calibration = Calibration(as_penalties(settings.kappa), "permutation")
+    if reason := calibration.blindness(equal_sizes=len(a) == len(b)):
+        notes = [*notes, Note("warning", "no power", "", reason)]
     used = overruled(conditions.notes) | {"bands": dict(settings.used_bands) or None}
     if settings.within == "auto":
         used["within"] = "run" if conditions.scheme == "within" else None
@@ -308,6 +329,20 @@ def describe(
         "settings": recorded(settings.model_copy(update=used)),
         "provenance": provenance(conditions.inputs),
     }
+
+
+def _within_strata(a: Array, b: Array, strata: Array) -> tuple[Array, Array]:
+    """Return both conditions' means with the test's weights for the strata, and the SDs in them."""
+    labels = np.unique(strata)
+    parts = [
+        [trials[own == label] for label in labels]
+        for trials, own in zip((a, b), np.split(strata, [len(a)]), strict=True)
+    ]
+    m, n = np.array([list(map(len, condition)) for condition in parts])
+    means = [[part.mean(axis=0) for part in condition] for condition in parts]
+    squares = np.array([sum(len(part) * part.var(axis=0) for part in c) for c in parts])
+    dof = np.maximum([len(a) - len(labels), len(b) - len(labels)], 1).reshape(2, 1, 1)
+    return np.average(means, axis=1, weights=m * n / (m + n)), np.sqrt(squares / dof)
 
 
 def _table(units: dict[str, Any], found: Scan, settings: ContrastSettings) -> pd.DataFrame:

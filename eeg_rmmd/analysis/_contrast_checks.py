@@ -74,25 +74,47 @@ def compare_recordings(a: list[Run], b: list[Run], settings: ComparisonSettings)
             f"The conditions differ in their channels: only one of them has {list_names(odd)}. "
             "Leave those out with exclude, or name the electrodes to compare with picks."
         )
-    notes = [
-        Note(
-            "warning",
-            "preparation",
-            "",
-            f"The two conditions differ in their {step}. That alone can make electrodes "
-            "significant: prepare them alike.",
-        )
+    _check_spans([*a, *b], settings)
+    return [
+        _unlike(step)
         for step, read in _PREPARATION.items()
-        if read(first) != read(second)
+        if {read(run.recording) for run in a} != {read(run.recording) for run in b}
+        and (step != "reference" or settings.reference == "file")
     ]
-    dropped = any(note.kind == "dropped earlier" for run in (*a, *b) for note in run.notes)
-    if settings.paired is True and dropped:
-        message = (
-            "Trials are paired by their order, and some had been dropped before. Unless those were "
-            "whole pairs, the pairs are wrong: pair by a metadata column."
+
+
+def unlike_spaces(a: Array, b: Array) -> list[Note]:
+    """Note if some mixture of electrodes is zero in one condition only, as files do not tell."""
+    for ours, theirs in ((a, b), (b, a)):
+        # The mixtures come from half of the trials, so that too few samples cannot pass for one.
+        fitted, own, other = (
+            np.cov(np.concatenate(np.diff(trials[:100]), axis=-1)).reshape(a.shape[1], -1)
+            for trials in (ours[::2], ours[1::2], theirs)
         )
-        notes.append(Note("warning", "pairs", "", message))
-    return notes
+        mixtures = np.linalg.eigh(fitted)[1]
+        here, there = (np.vecdot(mixtures.T @ c, mixtures.T) / c.trace() for c in (own, other))
+        if np.any((here < 1e-11) & (there > 1e-7)):
+            return [_unlike("reference, removed components or interpolated electrodes")]
+    return []
+
+
+def _unlike(step: str) -> Note:
+    message = (
+        f"The two conditions differ in their {step}. That alone can make electrodes significant: "
+        "prepare them alike."
+    )
+    return Note("warning", "preparation", "", message)
+
+
+def pairing_notes(notes: Sequence[Note], settings: ComparisonSettings) -> list[Note]:
+    """Warn of pairing by order where the order may have gaps."""
+    if settings.paired is not True or all(note.kind != "dropped earlier" for note in notes):
+        return []
+    message = (
+        "Trials are paired by their order, and some had been dropped before. Unless those were "
+        "whole pairs, the pairs are wrong: pair by a metadata column."
+    )
+    return [Note("warning", "pairs", "", message)]
 
 
 def check_distinct(data: Array, masks: list[Array], names: list[str]) -> None:
@@ -108,9 +130,8 @@ def check_distinct(data: Array, masks: list[Array], names: list[str]) -> None:
         raise InputError(sharing(names, shared))
 
 
-def check_baseline(runs: list[Run], start: float, settings: ComparisonSettings) -> list[Note]:
+def check_baseline(runs: list[Run], start: float, settings: ComparisonSettings) -> None:
     """Refuse epochs whose baseline is too short, or lies where a filter would distort it."""
-    notes = []
     for run in runs:
         if run.continuous:
             continue
@@ -123,26 +144,43 @@ def check_baseline(runs: list[Run], start: float, settings: ComparisonSettings) 
                 f"{settings.segment:g} s, but the epochs of {run.name} start at {times[0]:.3g} s: "
                 f"{remedy}cut epochs from {start:.3g} s."
             )
-        if settings.l_freq is None and settings.h_freq is None:
-            continue
-        if max(settings.l_freq or 0, settings.h_freq or 0) >= sfreq / 2:
-            continue  # loading says what is wrong
-        taps = mne.filter.create_filter(
-            None, sfreq, settings.l_freq, settings.h_freq, verbose="error"
-        )
-        reach = _reach(taps) / sfreq
-        if start - reach < times[0] - 1 / sfreq or settings.tmax + reach > times[-1] + 1 / sfreq:
-            message = (
-                f"Filtering distorts the first and last {reach:.2g} s of the epochs of {run.name}, "
-                "and that alone can make the baseline differ from the window. Give the "
-                f"continuous recording, or epochs from {start - reach:.2f} to "
-                f"{settings.tmax + reach:.2f} s, or leave out l_freq and h_freq."
+        if reach := _distorted_edge(run, start, settings):
+            raise InputError(
+                f"Filtering or resampling distorts the first and last {reach:.2g} s of the epochs "
+                f"of {run.name}, and that alone can make the baseline differ from the window. Give "
+                f"the continuous recording, or epochs from {start - reach:.2f} to "
+                f"{settings.tmax + reach:.2f} s, or a shorter window, or leave out l_freq, h_freq "
+                "and resample."
             )
-            # A low-pass changes only the outermost samples; a high-pass, the whole segment.
-            if settings.l_freq is not None:
-                raise InputError(message)
-            notes.append(Note("warning", "filter", run.name, message))
-    return notes
+
+
+def _check_spans(runs: list[Run], settings: ComparisonSettings) -> None:
+    """Refuse to filter epochs of different lengths, whose edges would distort them differently."""
+    spans = {
+        None if run.continuous else tuple(run.recording.times[[0, -1]].round(2)) for run in runs
+    }
+    if len(spans) > 1 and any(_distorted_edge(run, settings.tmin, settings) for run in runs):
+        raise InputError(
+            "The conditions' epochs differ in length, so filtering or resampling would distort "
+            "them differently. Crop them alike, or filter the continuous recording."
+        )
+
+
+def _distorted_edge(run: Run, start: float, settings: ComparisonSettings) -> float:
+    """Return the seconds that filtering spoils at the epochs' ends, if they are needed, else 0."""
+    if run.continuous:
+        return 0
+    times, sfreq = run.recording.times, run.recording.info["sfreq"]
+    rate = settings.resample or sfreq
+    # The resampler's filter has little weight beyond six samples of the slower rate.
+    reach = 0 if rate == sfreq else 6 / min(rate, sfreq)
+    # Loading says what is wrong with a frequency that is too high.
+    if 0 < max(settings.l_freq or 0, settings.h_freq or 0) < sfreq / 2:
+        edges = settings.l_freq, settings.h_freq
+        taps = mne.filter.create_filter(None, sfreq, *edges, verbose="error")
+        reach = max(reach, _reach(taps) / sfreq)
+    room = min(start - times[0], times[-1] - settings.tmax) + 1 / sfreq
+    return reach if reach > room else 0
 
 
 def _reach(taps: Array) -> int:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from .._errors import check_choice
 from .._folders import write_folder
+from .._paths import user_path
 from .._typing import Array, PathLike
 from ..stats._calibration import METHODS
 from . import _contrast_text as words
@@ -87,7 +88,7 @@ class Comparison(StoredResult):
                     image.to_filename(folder / ("z.nii" if band is None else f"z-{number}.nii"))
             if report:
                 self._write_report(folder)
-        return Path(path)
+        return user_path(path)
 
     def to_evoked(self, *, kind: Kind = "difference", method: Method = "rmmd") -> "Evoked":
         """Return one measure at every electrode and sample, for MNE's own plots.
@@ -201,9 +202,10 @@ class ContrastResult(Comparison):
         How the trials were relabelled.
     electrodes : pandas.DataFrame
         One row for each method and electrode: ``method, electrode``; the test's ``statistic, z,
-        component`` ("distance" or "entropy"), ``pvalue, pvalue_corrected, significant``; MMD² with
-        its 95% interval as ``effect, effect_low, effect_high``; and the entropy of ``a`` less that
-        of ``b`` as ``entropy, entropy_low, entropy_high``, which is positive if ``a`` varies more.
+        component`` ("distance", "entropy", or "penalized" for a fixed kappa), ``pvalue,
+        pvalue_corrected, significant``; MMD² with its 95% interval as ``effect, effect_low,
+        effect_high``; and the entropy of ``a`` less that of ``b`` as ``entropy, entropy_low,
+        entropy_high``, which is positive if ``a`` varies more.
     regions : pandas.DataFrame
         The same for the whole "scalp" and each named set, with ``region, n_electrodes``. They are
         a family of their own.
@@ -218,7 +220,8 @@ class ContrastResult(Comparison):
     times : array, shape (n_times,)
         The window's samples, in seconds.
     mean, sd : array, shape (2, n_electrodes, n_times)
-        Each condition's mean and standard deviation over trials, in volts.
+        Each condition's mean and standard deviation over trials, in volts. For the design "within",
+        the strata's means are weighted as in the test, and the deviation is that inside them.
     settings : dict
         Every option that can change the result, by its name.
     provenance : dict

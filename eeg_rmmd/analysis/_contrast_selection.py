@@ -66,9 +66,10 @@ def _query(metadata: pd.DataFrame | None, query: str) -> Array:
         # Empty scopes, so that a query sees the metadata and nothing else.
         answer = metadata.eval(query, engine="python", local_dict={}, global_dict={})
     except Exception as error:  # pandas passes on whatever the expression raises
+        hint = " Text needs quotes, as in side == 'left'." * isinstance(error, NameError)
         raise InputError(
             f"{query!r} names no event, and fails as a metadata query ({error}). "
-            f"{_describe(metadata)}"
+            f"{_describe(metadata)}{hint}"
         ) from None
     if not isinstance(answer, pd.Series) or not pd.api.types.is_bool_dtype(answer):
         raise InputError(

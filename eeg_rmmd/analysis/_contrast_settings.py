@@ -128,6 +128,11 @@ class TimeSettings(ComparisonSettings):
                 f"A window of {self.window:g} s does not fit between tmin ({self.tmin:g} s) and "
                 f"tmax ({self.tmax:g} s): shorten it. Times are in seconds."
             )
+        if self.step is not None and self.step > self.segment + 1e-9:
+            raise ValueError(
+                f"A step of {self.step:g} s would leave untested gaps between windows of "
+                f"{self.segment:g} s: shorten it. Times are in seconds."
+            )
         return self
 
     @property

@@ -14,6 +14,7 @@ CLUSTER_CAUTION = (
     "A cluster's p-value speaks of the cluster as a whole: it does not show that any one of its "
     "electrodes or times differs, nor when the difference begins."
 )
+_CARRIED = {"entropy": ", carried by the entropy contrast", "distance": ", carried by the distance"}
 _NOTHING = "That does not show that there is no difference."
 
 
@@ -62,14 +63,14 @@ def details(result: "ContrastResult") -> list[str]:
     top = ranked(result.electrodes).iloc[0]
     if top["significant"]:
         wider, narrower = result.conditions[:: 1 if top["entropy"] > 0 else -1]
-        carrier = (
-            f"the entropy contrast: trials vary more in {wider!r} than in {narrower!r}"
-            if top["component"] == "entropy"
-            else "the distance between the two distributions"
-        )
+        carrier = {
+            "entropy": f"the entropy contrast: trials vary more in {wider!r} than in {narrower!r}",
+            "distance": "the distance between the two distributions",
+        }.get(top["component"])
+        carried = f", and is carried by {carrier}" if carrier else ""
         lines.append(
             f"The difference is clearest at {top['electrode']} (corrected p = "
-            f"{top['pvalue_corrected']:.2g}), and is carried by {carrier}. There MMD² is "
+            f"{top['pvalue_corrected']:.2g}){carried}. There MMD² is "
             f"{_interval(top, 'effect')}, and the entropy difference {_interval(top, 'entropy')}."
         )
     regions = result.regions.pivot(index="region", columns="method", values="pvalue_corrected")
@@ -101,11 +102,12 @@ def time_details(result: "TimeResolvedResult") -> list[str]:
     """Return when RMMD's significant windows or clusters lie."""
     if result.settings["correction"] == "cluster":
         clusters = ranked(result.clusters, by="mass")
+        peaks = ranked(result.tests).drop_duplicates("cluster").set_index("cluster")
         return [
             f"RMMD's cluster {row['cluster']} (p = {row['pvalue']:.2g}) takes in "
             f"{count(row['n_electrodes'], 'electrode')}{_in_band(row)} in windows between "
             f"{row['tmin']:.3g} and {row['tmax']:.3g} s, and peaks at {row['peak_electrode']} "
-            f"around {row['peak_time']:.3g} s."
+            f"around {row['peak_time']:.3g} s.{_power(result, peaks.loc[row['cluster']])}"
             for row in clusters[clusters["significant"]].head(8).to_dict("records")
         ]
     tests, lines = ranked(result.tests), []
@@ -115,9 +117,10 @@ def time_details(result: "TimeResolvedResult") -> list[str]:
             f"RMMD's significant windows{_in_band(top)} lie between {rows['tmin'].min():.3g} and "
             f"{rows['tmax'].max():.3g} s. The clearest is at {top['electrode']} around "
             f"{top['time']:.3g} s (corrected p = {top['pvalue_corrected']:.2g}, MMD² = "
-            f"{top['effect']:.2g}), carried by the {top['component']}"
-            f"{' contrast' * (top['component'] == 'entropy')}."
+            f"{top['effect']:.2g}){_CARRIED.get(top['component'], '')}.{_power(result, top)}"
         )
+    if len(lines) > 1:
+        lines.append(f"{_resolution(result)}, so an effect in one band can show in the next.")
     return lines
 
 
@@ -143,9 +146,10 @@ def methods(result: "Comparison") -> str:
             "the largest cluster mass (the sum of the z scores above that of p = "
             f"{settings['cluster_alpha']:g}, over neighbouring electrodes and consecutive windows)"
         )
+    strata = f"{settings['within']}{' of each run' * ('strata' in set(result.notes['kind']))}"
     relabelling = {
         "independent": "permutations of the condition labels",
-        "within": f"permutations of the condition labels within each {settings['within']}",
+        "within": f"permutations of the condition labels within each {strata}",
         "paired": "random swaps within pairs of trials",
         "baseline": "random swaps of each trial's window and baseline",
     }[result.design]
@@ -154,6 +158,7 @@ def methods(result: "Comparison") -> str:
         f"{versions['eeg_rmmd']} and MNE-Python {versions['mne']}.",
         f"Preparation: {'; '.join(_preparation(result))}.",
         f"Each trial of each electrode was described by {features} {_span(result)}.",
+        f"{_resolution(result)}." * bool(settings["bands"]),
         f"The baseline had the same length and ended at {settings['baseline_end']:g} s, and each "
         "segment's own mean was removed." * (result.design == "baseline"),
         "We used the maximum mean discrepancy (MMD) and the regularized MMD (RMMD; Danafar et al. "
@@ -191,6 +196,19 @@ def _preparation(result: "Comparison") -> list[str]:
         start, end = ("the epoch's edge" if time is None else f"{time:g} s" for time in baseline)
         steps.append(f"baseline correction from {start} to {end}")
     return steps
+
+
+def _power(result: "Comparison", test: Any) -> str:
+    if pd.isna(change := test["power_db"]):
+        return ""
+    way = "higher" if change > 0 else "lower"
+    return f" There the power is {abs(change):.2g} dB {way} in {result.conditions[0]!r}."
+
+
+def _resolution(result: "Comparison") -> str:
+    settings = result.settings
+    seconds = settings.get("window") or settings["tmax"] - settings["tmin"]
+    return f"A Hann window of {seconds:.2g} s spreads each frequency over ±{2 / seconds:.2g} Hz"
 
 
 def _span(result: "Comparison") -> str:

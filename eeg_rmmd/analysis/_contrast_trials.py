@@ -96,7 +96,7 @@ def join_conditions(a: Any, b: Any, settings: ComparisonSettings) -> Conditions:
         listed[1]["run"] += len(runs[0])
         places = _places(trials, listed, names)
     conditions = _arrange(trials, masks, names, settings, places, by_run=False)
-    conditions.notes.extend(notes)
+    conditions.notes.extend(notes or checks.unlike_spaces(conditions.a, conditions.b))
     return conditions
 
 
@@ -104,7 +104,7 @@ def _load_baseline(source: Any, settings: ComparisonSettings) -> Conditions:
     start = settings.baseline_end - settings.segment
     with quiet():
         runs = open_runs(source)
-    notes = checks.check_baseline(runs, start, settings)
+    checks.check_baseline(runs, start, settings)
     # Each segment loses its own mean, so a correction could only cost trials.
     update = {"events": choose_events(source, settings), "tmin": start, "baseline": None}
     trials = load_trials(source, settings.model_copy(update=update))
@@ -136,7 +136,7 @@ def _load_baseline(source: Any, settings: ComparisonSettings) -> Conditions:
         trials.positions,
         trials.inputs,
         "baseline",
-        notes=[*trials.notes, *notes],
+        notes=list(trials.notes),
     )
 
 
@@ -151,7 +151,7 @@ def _arrange(
 ) -> Conditions:
     """Put the trials in order, and leave out those that no relabelling could move."""
     _check_counts(names, [mask.sum() for mask in masks])
-    notes = list(trials.notes)
+    notes = [*trials.notes, *checks.pairing_notes(trials.notes, settings)]
     if isinstance(settings.paired, str):
         places = metadata_column(trials.metadata, settings.paired, "paired")
     groups = places if settings.paired else _strata(trials, masks, settings, by_run, notes)
@@ -198,22 +198,31 @@ def _strata(
     notes: list[Note],
 ) -> Array | None:
     """Return each trial's stratum (-1 for none), or None if all trials are exchangeable."""
-    within = settings.within
-    if within is None or (within == "auto" and not by_run):
+    within, metadata = settings.within, trials.metadata
+    if within is None:
         return None
-    if within == "auto":
-        first, second = (set(trials.runs[mask]) for mask in masks)
-        if first == second:
-            return trials.runs if len(first) > 1 else None
-        message = (
-            "Not every run holds both conditions, so a difference between runs counts as one "
-            "between conditions. With within='run', only the runs that hold both are used."
-        )
-        notes.append(Note("warning", "runs", "", message))
-        return None
-    if within == "run" and by_run and (trials.metadata is None or "run" not in trials.metadata):
+    if within == "run" and by_run and (metadata is None or "run" not in metadata):
         return trials.runs
-    return metadata_column(trials.metadata, within, "within")
+    column = None if within == "auto" else metadata_column(metadata, within, "within")
+    first, second = (set(trials.runs[mask]) for mask in masks)
+    if max(len(first), len(second)) == 1 and (first == second or not by_run):
+        return column
+    if first == second:
+        if column is None:
+            return trials.runs
+        # Blocks are often numbered anew in each run.
+        message = f"Trials were permuted within each {within} of each run."
+        notes.append(Note("info", "strata", within, message))
+        return np.where(column < 0, -1, column * (trials.runs.max() + 1) + trials.runs)
+    message = (
+        "Not every run holds both conditions, so a difference between runs counts as one between "
+        "conditions. With within='run', only the runs that hold both are used."
+        if by_run
+        else "A condition joins several recordings, so a difference between them can count as one "
+        "between conditions. If they are runs that hold both, give them as recording=."
+    )
+    notes.append(Note("warning", "runs", "", message))
+    return column
 
 
 def _places_in_recording(source: Any, trials: Trials, settings: ComparisonSettings) -> Array:

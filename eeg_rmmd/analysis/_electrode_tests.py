@@ -55,7 +55,6 @@ def examine_electrodes(
     n_trials, n_electrodes, n_times = data.shape
     _check_enough(data.shape, settings)
     family = settings.family()
-    family.calibration.warn_if_blind(equal_sizes=True)
     shape = (n_electrodes, n_trials, n_times)
     check_engine_memory(shape, settings.block_size, family.n_resamples, count_workers(n_jobs))
     signs = draw_signs(as_generator(settings.rng), settings.n_permutations, n_trials)
@@ -91,6 +90,7 @@ def examine_electrodes(
         for name, n_tests in families.items()
         if (reason := family.cannot_reject(n_tests, floor, n_trials))
     ]
+    caveats += filter(None, [family.calibration.blindness(equal_sizes=True)])
     return Findings(methods, response, responsive, sigma, len(paired.rows), caveats)
 
 

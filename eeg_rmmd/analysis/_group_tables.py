@@ -26,16 +26,10 @@ _Entry = tuple[str, object, str]  # an electrode, its group as written, and wher
 
 def groups_from_table(ch_names: Sequence[str], table: Any) -> tuple[list[str], list[Note]]:
     """Return each electrode's group in ``table``, B if it is not listed, and notes."""
-    source = Path(table).name if isinstance(table, str | os.PathLike) else "groups"
+    source = _source(table)
     chosen: dict[str, str] = {}
     absent: dict[str, None] = {}
-    for written, label, place in _entries(table, source):
-        group = _group(label)
-        if group is None:
-            raise InputError(
-                f"{place} puts {written!r} in the group {label!r}. The groups are A1 (where the "
-                "response is expected), A2 (around it), A3 (the other side) and B (the rest)."
-            )
+    for written, group, place in check_table(table):
         for part in _several(written, ch_names):
             matches = find_name(part, ch_names)
             if not matches and group != "B":
@@ -53,6 +47,23 @@ def groups_from_table(ch_names: Sequence[str], table: Any) -> tuple[list[str], l
             f"{list_names(ch_names)}."
         )
     return [chosen.get(name, "B") for name in ch_names], _absence_notes(absent, ch_names, source)
+
+
+def check_table(table: Any) -> list[tuple[str, str, str]]:
+    """Return each entry's electrodes as written, its group and its place, if all are in a group."""
+    entries = []
+    for written, label, place in _entries(table, _source(table)):
+        if (group := _group(label)) is None:
+            raise InputError(
+                f"{place} puts {written!r} in the group {label!r}. The groups are A1 (where the "
+                "response is expected), A2 (around it), A3 (the other side) and B (the rest)."
+            )
+        entries.append((written, group, place))
+    return entries
+
+
+def _source(table: Any) -> str:
+    return Path(table).name if isinstance(table, str | os.PathLike) else "groups"
 
 
 def _absence_notes(absent: Iterable[str], ch_names: Sequence[str], source: str) -> list[Note]:

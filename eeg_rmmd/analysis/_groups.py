@@ -76,7 +76,7 @@ def assign_groups(
     positions = np.asarray(positions, dtype=float).reshape(len(ch_names), 3)
     if groups is None:
         assigned, notes = _visual_groups(ch_names, positions, _VISUAL[visual_field])
-    elif isinstance(groups, str | os.PathLike) and str(groups).lower().endswith(_ANATOMY_SUFFIXES):
+    elif is_anatomy(groups):
         from ._anatomy import Nearness, groups_near
 
         assigned, notes = groups_near(ch_names, positions, groups, Nearness())
@@ -86,6 +86,11 @@ def assign_groups(
         message = "No electrode is in group A1, so FDR₀ is 1 for anything that is categorized."
         notes.append(Note("warning", "groups", "", message))
     return assigned, notes
+
+
+def is_anatomy(groups: Any) -> bool:
+    """Return whether ``groups`` names a volume or a label, and not a table."""
+    return isinstance(groups, str | os.PathLike) and str(groups).lower().endswith(_ANATOMY_SUFFIXES)
 
 
 def _visual_groups(

@@ -1,11 +1,11 @@
 """Open a saved result of any kind."""
 
-from pathlib import Path
 from typing import Any
 
 import eeg_rmmd
 
 from .._errors import InputError
+from .._paths import user_path
 from .._typing import PathLike
 from ._storage import read_header
 
@@ -30,7 +30,7 @@ def read_result(path: PathLike) -> Any:
     SubjectResult, ContrastResult, TimeResolvedResult or CohortResult
         The result, as it was saved.
     """
-    folder = Path(path)
+    folder = user_path(path)
     if folder.name == "result.json" and folder.is_file():
         folder = folder.parent
     header = read_header(folder)

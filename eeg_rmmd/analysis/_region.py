@@ -12,6 +12,7 @@ from nibabel.affines import apply_affine
 from scipy import ndimage
 
 from .._errors import InputError
+from .._paths import user_path
 from .._typing import Array
 from ..recordings._trials import Note
 
@@ -79,7 +80,7 @@ def _is_label(item: Any) -> bool:
 
 def read_with(reader: Any, path: Any, kind: str) -> Any:
     """Return ``reader(path)``, or say that the file is missing or is not of that ``kind``."""
-    path = Path(path).expanduser()
+    path = user_path(path)
     if not path.is_file():
         raise InputError(f"There is no file {path}.")
     try:

@@ -17,6 +17,7 @@ import scipy
 from .. import __version__
 from .._errors import InputError
 from .._folders import current_file, write_folder
+from .._paths import user_path
 from .._tsv import write_tsv
 from .._typing import Array, PathLike
 from ..recordings._trials import Note
@@ -53,7 +54,7 @@ class StoredResult:
             self._write_data(folder)
             if report:
                 self._write_report(folder)
-        return Path(path)
+        return user_path(path)
 
     def summary(self) -> str:
         """Return the finding in plain words."""

@@ -1,5 +1,6 @@
 """Find when, and in which band, two sets of trials differ."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal
 
@@ -16,7 +17,7 @@ from ..recordings._trials import Note
 from ..stats._clusters import Clusters, cluster_test, grid_edges
 from ..stats._contrast import TIE, Scores, maximum_pvalues, scan
 from ..stats._validate import as_penalties
-from ._contrast import describe, draw_design, prepare, score_columns
+from ._contrast import describe, draw_design, prepare, score_columns, warned
 from ._contrast_settings import TimeSettings
 from ._contrast_trials import Conditions
 from ._export import neighbours
@@ -50,8 +51,8 @@ def compare_over_time(
         Each window's length in seconds. The default is 0.05, or for band power two cycles of the
         lowest band. ``tmax - tmin`` gives one window, and so one test for each band.
     step : float or None
-        The seconds from one window to the next; by default half a window. It is adjusted so that
-        the first window starts at ``tmin`` and the last ends at ``tmax``.
+        The seconds from one window to the next; by default half a window, and at most a whole one.
+        It is adjusted so that the first window starts at ``tmin`` and the last ends at ``tmax``.
     features : {"waveform", "band_power"}
         What describes a trial in a window: its samples, or its log power band by band.
     bands : dict or None
@@ -84,7 +85,7 @@ def compare_over_time(
         TimeSettings, recording, n_jobs, options | {"against_baseline": b is None}
     )
     name = subject_name(a if recording is None else recording) if name is None else str(name)
-    return compare_windows(conditions, settings, name=name, n_jobs=n_jobs, verbose=verbose)
+    return warned(compare_windows(conditions, settings, name=name, n_jobs=n_jobs, verbose=verbose))
 
 
 def compare_windows(
@@ -105,11 +106,14 @@ def compare_windows(
         edges = grid_edges(neighbours(conditions.positions), n_bands, len(starts))
         notes = _unplaced(conditions)
 
+    power_db = np.full((len(names), n_bands, len(starts)), np.nan)
+
     def features(electrode: int) -> Iterator[Array]:
         segments = (conditions.rows(electrode, slice(start, start + width)) for start in starts)
         if not bands:
             return segments
         power = np.stack([band_power(rows, conditions.sfreq, bands) for rows in segments])
+        power_db[electrode] = 10 / math.log(10) * (design.shares @ power).T
         return (rows[:, [band]] for band in range(n_bands) for rows in power)
 
     penalties = as_penalties(settings.kappa)
@@ -130,8 +134,9 @@ def compare_windows(
             "tmax": tmax,
         }
     )
+    effects = {"effect": found.effects.ravel(), "power_db": power_db.ravel()}
     tables = [
-        _decide(grid, method, scores, found.effects.ravel(), edges, settings)
+        _decide(grid, method, scores, effects, edges, settings)
         for method, scores in found.methods.items()
     ]
     tests, electrodes, clusters = (
@@ -161,7 +166,8 @@ def _plan_windows(conditions: Conditions, settings: TimeSettings) -> tuple[Array
             "Times are in seconds."
         )
     step = max(settings.step * sfreq if settings.step else width / 2, 1)
-    n_windows = round((n_times - width) / step) + 1
+    # Rounding must not stretch the step beyond a window's length.
+    n_windows = max(round((n_times - width) / step) + 1, math.ceil((n_times - 1) / width))
     if n_windows == 1 and conditions.scheme != "baseline" and settings.window is None:
         width = n_times
     elif n_windows == 1 and width < n_times - 1:
@@ -173,7 +179,7 @@ def _decide(
     grid: pd.DataFrame,
     method: str,
     scores: Scores,
-    effect: Array,
+    effects: Mapping[str, Array],
     edges: Array | None,
     settings: TimeSettings,
 ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
@@ -190,7 +196,7 @@ def _decide(
         pvalue_corrected=corrected,
         significant=corrected <= settings.alpha,
         cluster=clusters.number,
-        effect=effect,
+        **effects,
     )
     tests.insert(0, "method", method)
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
@@ -31,8 +31,8 @@ class TimeResolvedResult(Comparison):
     tests : pandas.DataFrame
         One row for each method, electrode, band and window: ``method, electrode, band`` (missing
         for waveforms); the window's centre and ends, ``time, tmin, tmax``; ``statistic, z,
-        component, pvalue, pvalue_corrected, significant``; ``cluster`` (0 for none); and MMD² as
-        ``effect``.
+        component, pvalue, pvalue_corrected, significant``; ``cluster`` (0 for none); MMD² as
+        ``effect``; and for bands ``power_db``, the mean log power of ``a`` less that of ``b``.
     electrodes : pandas.DataFrame
         One row for each method and electrode: its strongest test's ``band, time, statistic, z,
         component``; ``pvalue``, corrected over this electrode's tests only; and the smallest
@@ -79,12 +79,19 @@ class TimeResolvedResult(Comparison):
         return to_nifti(self, self._values(kind, method, band), kind)
 
     def plot_image(
-        self, *, method: Method = "rmmd", axes: Any = None, show: bool = True
+        self,
+        *,
+        kind: Literal["z", "power"] = "z",
+        method: Method = "rmmd",
+        axes: Any = None,
+        show: bool = True,
     ) -> "Figure":
-        """Draw the z scores as an image of electrode × time, with the significant tests outlined.
+        """Draw an image of electrode × time, with the significant tests outlined.
 
         Parameters
         ----------
+        kind : {"z", "power"}
+            The z scores or, for tests by band, the conditions' difference in power.
         method : {"rmmd", "mmd"}
             Whose tests to draw.
         axes : matplotlib.axes.Axes, or one for each band, optional
@@ -99,7 +106,7 @@ class TimeResolvedResult(Comparison):
         """
         from ..viz._time import plot_image
 
-        return plot_image(self, method, axes, show)
+        return plot_image(self, kind, method, axes, show)
 
     def plot_topomap(
         self,

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from typer import Option
 
 from .._errors import InputError, check_choice
+from .._paths import user_path
 from . import _options as opt
 
 _KIND = "eeg benchmark"
@@ -56,7 +57,7 @@ def eeg(
         real_files(data)
     if out is not None:
         check_folder(out, _KIND, [f"{part}.tsv" for part in parts])
-    runner = Runner(rng, None if out is None else out / ".cache", n_jobs, False if quiet else None)
+    runner = Runner(rng, out and user_path(out) / ".cache", n_jobs, False if quiet else None)
     tables = {}
     for part in parts:
         if part == "timing":

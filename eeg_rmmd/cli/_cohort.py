@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Exit, Option
 
+from .._paths import user_path
 from . import _options as opt
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ def cohort(
 
     loaded = load_study(
         study,
-        out=None if out is None else out.absolute(),
+        out=None if out is None else user_path(out).absolute(),
         engine=engine or ("dask" if scheduler else None),
         n_jobs=n_jobs,
         scheduler=scheduler,

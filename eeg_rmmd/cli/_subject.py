@@ -70,7 +70,7 @@ def subject(
     check_folder(out, "subject", ["result.json", "report.html", "electrodes.tsv"])
     with warnings.catch_warnings():
         # The summary repeats these.
-        warnings.filterwarnings("ignore", ".* could not reject", ResultWarning)
+        warnings.filterwarnings("ignore", ".* could not reject|A mean kappa", ResultWarning)
         result = analyze_subject(
             files,
             events=events,

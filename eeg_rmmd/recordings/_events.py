@@ -75,6 +75,17 @@ def select_events(event_names: Array, wanted: Sequence[str]) -> Array:
     return np.isin(event_names, [name for word in words for name in _match(str(word), present)])
 
 
+def near_misses(event_names: Array, selected: Array) -> dict[str, int]:
+    """Return the counts of the events left out that differ from chosen ones only in spelling."""
+
+    def loose(name: str) -> str:
+        return _compact(name).casefold().strip(".")
+
+    chosen = set(map(loose, selected))
+    others = count_events(event_names[~np.isin(event_names, selected)])
+    return {name: number for name, number in others.items() if loose(name) in chosen}
+
+
 def check_choice_of_events(
     found: Sequence[Events], wanted: Sequence[str] | None, continuous: bool, where: str
 ) -> None:
@@ -83,7 +94,8 @@ def check_choice_of_events(
     if not len(names):
         raise InputError(
             f"{where} has no events: no annotations, no codes in a trigger channel, and no "
-            "NAME_events.tsv beside it. Trials need the times of the stimuli."
+            "NAME_events.tsv, which is read when you give the path of a file beside it. Trials "
+            "need the times of the stimuli."
         )
     counts = count_events(names)
     listed = list_names([f"{name!r} ({number})" for name, number in counts.items()], 30)

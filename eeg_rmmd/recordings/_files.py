@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .._errors import InputError
+from .._paths import user_path
 from .._typing import PathLike
 
 RECORDING_SUFFIXES = (".fif", ".edf", ".bdf", ".gdf", ".vhdr", ".set", ".cnt", ".raw", ".mff")
@@ -57,7 +58,7 @@ def as_path(source: Any) -> Path | None:
         source = getattr(source, "fpath", source)
     except RuntimeError as error:
         raise InputError(f"This BIDSPath does not name one recording. {error}") from error
-    return Path(source).expanduser() if isinstance(source, str | os.PathLike) else None
+    return user_path(source) if isinstance(source, str | os.PathLike) else None
 
 
 def subject_name(source: Any) -> str:

@@ -12,7 +12,14 @@ from ._channels import settle_channels
 from ._clean import Tally, clean_trials
 from ._cut import cut_trials, unusable_events
 from ._electrodes import choose_electrodes
-from ._events import Events, check_choice_of_events, find_events, merge_simultaneous, select_events
+from ._events import (
+    Events,
+    check_choice_of_events,
+    find_events,
+    merge_simultaneous,
+    near_misses,
+    select_events,
+)
 from ._limits import check_size
 from ._names import count, list_names
 from ._preparation import Preparation
@@ -138,6 +145,12 @@ def _choose_events(
     # Matched over all runs at once, so that a name means the same in each.
     names = np.concatenate([events.names for events in found])
     selected = np.unique(names[select_events(names, wanted)] if wanted else names)
+    for name, number in near_misses(names, selected).items():
+        message = (
+            f"The event {name!r} ({number}) is spelt almost like a chosen one, and was not used. "
+            "If it is the same event, choose it too."
+        )
+        notes.append(Note("warning", "similar event", name, message))
     chosen = []
     for run, events in zip(runs, found, strict=True):
         events = events[np.flatnonzero(np.isin(events.names, selected))]

@@ -11,6 +11,7 @@ import mne
 import numpy as np
 
 from .._errors import InputError, suggest
+from .._paths import user_path
 from .._typing import Array
 from ._event_table import parse_number
 from ._names import SAME_PLACE, TEMPLATE, bare_name, list_names, standard_names
@@ -46,7 +47,7 @@ def montage_positions(montage: Any) -> dict[str, Array]:
     # MNE renamed its standard_* montages.
     if name := builtin.get(str(montage).casefold().replace("standard_", "colin27_")):
         return dict(_builtin(name))
-    path = Path(montage).expanduser()
+    path = user_path(montage)
     if not path.is_file():
         raise InputError(
             f"The montage {str(montage)!r} is neither a file nor a built-in name."

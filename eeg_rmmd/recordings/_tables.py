@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from .._errors import InputError, warn
+from .._paths import user_path
 from .._typing import PathLike
 
 Columns = Mapping[str, Sequence[str]]
@@ -41,7 +42,7 @@ class MissingColumnsError(InputError):
 
 def read_text(path: PathLike) -> str:
     """Return a text file's content, whatever its encoding, with plain line feeds."""
-    path = Path(path).expanduser()
+    path = user_path(path)
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder, but a text file is needed.")

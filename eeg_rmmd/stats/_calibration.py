@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._errors import InputError, check_choice, warn
+from .._errors import InputError, check_choice
 from .._typing import Array
 from ._forms import Forms, Statistic
 from ._validate import Penalties
@@ -41,12 +41,7 @@ class Outcome(NamedTuple):
     statistic: Array  # MMD², RMMD, or for "auto" the larger of its two components' scores
     pvalue: Array
     scores: Array  # (..., 1 + n_resamples), on the normal scale, the observed first
-    by_entropy: Array  # whether "auto" took the entropy contrast
-
-    @property
-    def component(self) -> Array:
-        """The name of the component that gave the score."""
-        return np.where(self.by_entropy, "entropy", "distance")
+    component: Array  # what gave the score: "distance", "entropy", or "penalized" for a fixed kappa
 
 
 @dataclass(frozen=True)
@@ -92,33 +87,36 @@ class Calibration:
         if method == "rmmd" and self.penalties is None:
             distance, entropy = parts.distance.scores(), parts.penalized.scores(two_sided=True)
             scores = ranked = np.maximum(distance, entropy)
-            statistic, by_entropy, n_looks = scores[..., 0], entropy[..., 0] > distance[..., 0], 2
+            component = np.where(entropy[..., 0] > distance[..., 0], "entropy", "distance")
+            statistic, n_looks = scores[..., 0], 2
         else:
-            part = parts.distance if method == "mmd" else parts.penalized
+            name = "distance" if method == "mmd" else "penalized"
+            part: Statistic = getattr(parts, name)
             scores, ranked = part.scores(), part.standardized()
-            statistic, by_entropy, n_looks = part.observed, np.zeros(scores.shape[:-1], bool), 1
+            statistic, component, n_looks = part.observed, np.full(scores.shape[:-1], name), 1
         if self.null == "permutation":
             pvalue = resampled_pvalue(ranked[..., 0], ranked[..., 1:], self.tie)
         else:
             lowest = 0.0 if self.null == "asymptotic" and method == "rmmd" else floor
             fitted = n_looks * special.ndtr(-scores[..., 0])
             pvalue = np.clip(fitted, np.maximum(lowest, np.finfo(float).tiny), 1)
-        return Outcome(statistic, pvalue, scores, by_entropy)
+        return Outcome(statistic, pvalue, scores, component)
 
-    def warn_if_blind(self, *, equal_sizes: bool) -> None:
-        """Warn about fixed penalties that leave RMMD without power."""
+    def blindness(self, *, equal_sizes: bool) -> str | None:
+        """Say why fixed penalties leave RMMD without power, if they do."""
         if self.penalties is None or self.null == "asymptotic":
-            return
+            return None
         mean = sum(self.penalties) / 2
         if mean >= 2:
-            warn(
+            return (
                 f"A mean kappa of {mean:g} cancels or reverses MMD²: use kappa='auto', or below 2."
             )
-        elif mean > 0 and not equal_sizes:
-            warn(
+        if mean > 0 and not equal_sizes:
+            return (
                 "With unequal sample sizes a fixed kappa makes RMMD one-sided in the samples' "
                 "entropies, and it can have no power at all: use kappa='auto'."
             )
+        return None
 
 
 def resampled_pvalue(observed: Array, resampled: Array, tie: float = _TIE) -> Array:

@@ -28,7 +28,7 @@ class Scores(NamedTuple):
 
     statistic: Array
     pvalue: Array
-    by_entropy: Array
+    component: Array
     z: Array  # (..., 1 + n_resamples), the observed first; close to standard normal under the null
 
 
@@ -73,7 +73,7 @@ def scan(
             is_choice = method == "rmmd" and penalties is None
             z = _larger_of_two(outcome.scores) if is_choice else outcome.scores
             scores.append(
-                Scores(outcome.statistic, outcome.pvalue, outcome.by_entropy, z.astype(np.float32))
+                Scores(outcome.statistic, outcome.pvalue, outcome.component, z.astype(np.float32))
             )
         return scores, np.array(sigmas), np.array(effects)
 

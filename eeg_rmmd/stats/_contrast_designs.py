@@ -50,11 +50,15 @@ class Design:
         values = quadratic_forms(reduced.w, self.labels), self.labels @ reduced.u.astype(np.float32)
         return reduced.forms._replace(values=np.stack(values))
 
+    @property
+    def shares(self) -> Array:
+        """The trials' weights, (m + n,), in the first condition's mean less the second's."""
+        return self.contrast / self.contrast[: self.m].sum()
+
     def standard_error(self, influence: Array) -> float:
         """Return that of the conditions' difference in ``influence``, which is centred in each."""
-        shares = self.contrast / self.contrast[: self.m].sum()
         sizes = np.repeat([self.m, self.n], [self.m, self.n])
-        return float(np.sqrt(np.sum((shares * influence) ** 2 * sizes / (sizes - 1))))
+        return float(np.sqrt(np.sum((self.shares * influence) ** 2 * sizes / (sizes - 1))))
 
 
 class PairedDesign(Design):
@@ -70,6 +74,11 @@ class PairedDesign(Design):
         n = self.n
         h, linear, a_plus_b = paired_terms(kernel[:n, :n], kernel[n:, n:], kernel[:n, n:])
         return Reduced(h, linear, sign_flip_forms(h, linear, a_plus_b, np.empty((0, n))))
+
+    @property
+    def shares(self) -> Array:
+        """The trials' weights, (2n,), in the pairs' mean difference."""
+        return np.repeat([1, -1], self.n) / self.n
 
     def standard_error(self, influence: Array) -> float:
         """Return that of the pairs' mean difference in ``influence``."""

@@ -8,7 +8,7 @@ so one factorization gives F for every labelling.
 import numpy as np
 from scipy import linalg, special
 
-from .._errors import InputError
+from .._errors import InputError, warn
 from .._typing import Array
 from ._mmd_nulls import chi_square_sums, double_centred
 from ._relabelling import Relabelling, rank_pvalue
@@ -43,7 +43,14 @@ def kfda_test(
         raise InputError(
             f"null={null!r} needs rows that vary within the samples: use null='permutation'."
         )
-    score = (statistic - weights.sum()) / spread
+    # The limits take the covariance as known. Estimating it raises F's null mean by about d²/N.
+    dimension = weights.sum()
+    if dimension * (dimension + 1) > 0.12 * spread * (size - 1 - dimension):
+        warn(
+            f"KFDA's null={null!r} rejects too often here: at gamma {gamma:g} it fits "
+            f"{dimension:.2g} dimensions to {size} rows. Use null='permutation', or a larger gamma."
+        )
+    score = (statistic - dimension) / spread
     if null == "asymptotic":
         return statistic, max(float(special.ndtr(-score)), np.finfo(float).tiny)
     return statistic, rank_pvalue(np.append(score, chi_square_sums(weights, n_draws, rng) / spread))

@@ -232,7 +232,8 @@ def _test(
         tests = [(m, n) for index, m in enumerate(sizes) for n in sizes[index + 1 :]]
     else:
         tests = [(m, m if paired else sum(sizes) - m) for m in sizes]
-    calibration.warn_if_blind(equal_sizes=all(m == n for m, n in tests))
+    if reason := calibration.blindness(equal_sizes=all(m == n for m, n in tests)):
+        warn(reason)
     floors = np.array([exact_floor(m, n, paired=paired) for m, n in tests])
     if caveat := family.cannot_reject(len(tests), floors.min(), sizes[0] if paired else None):
         warn(caveat)

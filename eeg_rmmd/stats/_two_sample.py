@@ -240,8 +240,8 @@ class _Test:
 
     def warn_if_blind(self) -> None:
         m, n = len(self.x), len(self.y)
-        if self.method == "rmmd":
-            self._calibration().warn_if_blind(equal_sizes=m == n)
+        if self.method == "rmmd" and (reason := self._calibration().blindness(equal_sizes=m == n)):
+            warn(reason)
         if (floor := exact_floor(m, n, paired=self.paired)) > 0.05:
             rows = f"{n} pairs" if self.paired else f"{m} and {n} rows"
             enough = "6 pairs" if self.paired else "4 rows in each sample"

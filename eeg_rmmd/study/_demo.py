@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._folders import check_folder, write_folder
+from .._paths import user_path
 from .._progress import progress
 from .._tsv import write_tsv
 from .._typing import PathLike
@@ -42,7 +43,7 @@ def run_demo(
     out: PathLike, *, n_jobs: int = 1, rng: int = 0, verbose: bool | None = None
 ) -> list[SubjectResult]:
     """Simulate and analyse the subjects, and write their results and figures into ``out``."""
-    folder = Path(out)
+    folder = user_path(out)
     check_folder(folder, "demo", _FILES)
     for name in SUBJECTS:
         check_folder(folder / name, "subject")

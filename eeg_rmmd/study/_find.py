@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError, import_extra, suggest
+from .._paths import user_path
 from ..recordings._files import RECORDING_SUFFIXES, recording_files, subject_name
 from ..recordings._names import list_names
 from ..recordings._trials import Note
@@ -40,16 +41,18 @@ def natural(text: str) -> tuple[list[Any], str]:
 def _by_patterns(study: Study) -> tuple[Recordings, list[Note]]:
     names: dict[Path, str] = {}
     joinable: set[Path] = set()
+    unmatched = []
     for pattern in study.settings.files or ():
         matches = _match(pattern, study)
         if not matches:
-            raise InputError(
-                f"No file matches {pattern!r}. The pattern starts from {study.base}, the folder "
-                "of the study file."
-            )
+            unmatched.append(f"No file matches {pattern!r}.")
         names |= matches
         if _MARK in pattern:
             joinable.update(matches)
+    if not names:
+        raise InputError(
+            f"{unmatched[0]} The pattern starts from {study.base}, the folder of the study file."
+        )
     # A loose pattern also matches the data files of a header, and a FIF file's further parts.
     parts = {part for file in names for part in recording_files(file)[1:]}
     mains = {header for file in names if not file.is_dir() for header in recording_files(file)[:1]}
@@ -64,19 +67,23 @@ def _by_patterns(study: Study) -> tuple[Recordings, list[Note]]:
                 f'name in the pattern, as in files = "data/{_MARK}/*.edf": files with the same '
                 "name there are joined as runs."
             )
-    return found, list(_repeat_notes(found))
+    notes = [Note("warning", "no recordings", "", message) for message in unmatched]
+    return found, [*notes, *_repeat_notes(found)]
 
 
 def _match(pattern: str, study: Study) -> dict[Path, str]:
-    pattern = Path(pattern.replace("\\", "/")).expanduser().as_posix()
+    pattern = user_path(pattern.replace("\\", "/")).as_posix()
     if (braces := re.search(r"\{[^{}]*\}", pattern)) and _MARK not in pattern:
         raise InputError(f"files has {braces[0]}, but the only placeholder is {_MARK}.")
-    # A file's own name may hold the brackets that a pattern takes for a choice of letters.
-    literal = study.path(pattern).exists()
-    wild = glob.escape(pattern) if literal else re.sub(r"\**\{subject\}\**", "*", pattern)
+    # Real names may hold the brackets that a pattern takes for a choice of letters.
+    whole = Path(pattern)
+    real = next((p for p in (whole, *whole.parents) if study.path(str(p)).exists()), Path())
+    start = real.as_posix() if real.parts else ""
+    rest = pattern.removeprefix(start)
+    wild = glob.escape(start) + re.sub(r"\**\{subject\}\**", "*", rest)
     matches: dict[Path, str] = {}
     longest: dict[str, str] = {}
-    expression = _expression(pattern)
+    expression = re.escape(start) + _expression(rest)
     # Path.glob takes no absolute pattern, and matches the hidden "._" copies that macOS makes.
     for text in sorted(glob.glob(wild, root_dir=study.base, recursive=True)):  # noqa: PTH207
         file = study.path(text)

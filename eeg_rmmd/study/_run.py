@@ -12,7 +12,8 @@ from filelock import FileLock, Timeout
 
 from .._errors import InputError, warn
 from .._folders import check_folder, finish_folder
-from .._progress import progress
+from .._paths import user_path
+from .._progress import is_shown, progress
 from .._resources import count_workers
 from .._typing import PathLike
 from ..analysis._cohort import ANALYSIS
@@ -88,7 +89,7 @@ def run_study(
     address = client if isinstance(client, str) else None
     loaded = load_study(
         study,
-        out=None if out is None else Path(out).expanduser().absolute(),
+        out=None if out is None else user_path(out).absolute(),
         engine="dask" if address else engine,
         n_jobs=n_jobs,
         scheduler=address,
@@ -118,7 +119,7 @@ def plan_study(study: PathLike | Mapping[str, Any], *, out: PathLike | None = No
         A row for each subject's analysis and for each of its contrasts: ``subject, step, run``
         (whether it would), ``reason`` and ``recordings``.
     """
-    loaded = load_study(study, out=None if out is None else Path(out).expanduser().absolute())
+    loaded = load_study(study, out=None if out is None else user_path(out).absolute())
     return list_steps(make_plan(loaded))
 
 
@@ -147,10 +148,9 @@ def run_loaded(
     study: Study, *, client: Any = None, verbose: bool | None = None, talk: bool = False
 ) -> CohortResult:
     """Run a validated study. ``talk`` prints its stages even where nobody seems to watch."""
-    watched = talk or sys.stderr.isatty() or "ipykernel" in sys.modules
 
     def say(message: str) -> None:
-        if watched if verbose is None else verbose:
+        if is_shown(verbose) or (talk and verbose is None):
             print(message, file=sys.stderr, flush=True)
 
     check_out(study)

@@ -1,6 +1,7 @@
 """The options of a study itself. Those of its analyses are `SubjectSettings` and its kin."""
 
 import os
+import re
 from typing import Any, Literal, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_validator
@@ -52,7 +53,7 @@ class Slurm(Settings):
 
     jobs: PositiveInt = 10
     cores: PositiveInt = 4
-    memory: str = Field(default="16GB", pattern=r"^\d+(\.\d+)? ?[MGT]i?B$")
+    memory: str = "16GB"
     walltime: str = "02:00:00"
     queue: str | None = None
     account: str | None = None
@@ -66,7 +67,18 @@ class Slurm(Settings):
     @classmethod
     def _as_text(cls, value: Any) -> Any:
         # Without quotes, TOML reads 02:00:00 as a time of day.
-        return value.isoformat() if hasattr(value, "isoformat") else value
+        text = value.isoformat() if hasattr(value, "isoformat") else str(value)
+        if not re.fullmatch(r"(\d+-)?\d+(:\d\d){0,2}", text):
+            raise ValueError(f'walltime looks like "02:00:00" or "1-12:00:00", not {value!r}.')
+        return text
+
+    @field_validator("memory", mode="before")
+    @classmethod
+    def _as_memory(cls, value: Any) -> Any:
+        if not (size := re.fullmatch(r"(\d+(?:\.\d+)?) ?([MGT])(i?B)?", str(value))):
+            raise ValueError(f'memory needs its unit, as in "16GB" or "500M", not {value!r}.')
+        # SLURM's own units are binary.
+        return f"{size[1]}{size[2]}{size[3] or 'iB'}"
 
 
 class StudySettings(Settings):
@@ -122,6 +134,8 @@ class StudySettings(Settings):
         for key in ("sessions", "tasks", "acquisitions", "runs"):
             if self.files and getattr(self, key) is not None:
                 raise ValueError(f"{key} is for BIDS data. With files, narrow the pattern instead.")
+        if self.subjects == ():
+            raise ValueError("subjects is empty: name at least one, or leave the option out.")
         if not self.categorize and not self.contrasts:
             raise ValueError("With categorize = false and no contrast, there is nothing to run.")
         if self.engine is None and self.scheduler and self.slurm:

@@ -12,12 +12,16 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, check_choice, suggest
+from .._paths import user_path
 from .._settings import Settings
 from .._typing import PathLike
 from ..analysis._cohort import ANALYSIS
 from ..analysis._cohort_tests import SUBJECT_MEASURES
-from ..analysis._contrast_settings import ContrastSettings
+from ..analysis._contrast_settings import ContrastSettings, TimeSettings
+from ..analysis._group_tables import check_table
+from ..analysis._groups import is_anatomy
 from ..analysis._subject_settings import SubjectSettings
+from ..recordings._montage import montage_positions
 from ..recordings._preparation import Preparation
 from ..recordings._tables import read_text
 from ._settings import Comparison, GroupSettings, Slurm, StudySettings, as_names
@@ -32,6 +36,7 @@ INHERITED = (
     "rng",
 )
 OVERRIDE_KEYS = ("exclude_files", "contrasts")
+_SLURM_WORDS = {"partition": "queue", "time": "walltime", "mem": "memory"}
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}")
 
 
@@ -46,7 +51,7 @@ class Study:
 
     def path(self, text: str) -> Path:
         """Return one of the study's paths in full."""
-        return Path(os.path.normpath(self.base / Path(text).expanduser()))
+        return Path(os.path.normpath(self.base / user_path(text)))
 
     @property
     def out(self) -> Path:
@@ -102,7 +107,7 @@ def load_study(source: PathLike | Mapping[str, Any], **changes: Any) -> Study:
     if isinstance(source, Mapping):
         values, base, name, where = dict(source), Path.cwd(), "Study", "the study"
     else:
-        file = Path(source).expanduser().absolute()
+        file = user_path(source).absolute()
         values, base, name, where = _read_toml(file), file.parent, file.stem, file.name
     values |= {key: value for key, value in changes.items() if value is not None}
     with _within(where):
@@ -114,15 +119,19 @@ def load_study(source: PathLike | Mapping[str, Any], **changes: Any) -> Study:
             values["group"] = {"alpha": SubjectSettings.parse(**options).alpha, **group}
         settings = StudySettings.parse(**values | _parse_tables(values))
         study = Study(settings.name or name, base, settings, options)
-        study.steps({})
+        _check_files(study.steps({}))
+        if settings.participants and not study.path(settings.participants).is_file():
+            raise InputError(f"There is no file {settings.participants}, which participants names.")
         for subject, override in settings.overrides.items():
             with _within(f"[overrides.{subject}]"):
                 _check_table(override, [*SubjectSettings.model_fields, *OVERRIDE_KEYS])
                 _check_table(override.get("contrasts", {}), settings.contrasts, "contrast")
                 if not all(isinstance(p, str) for p in as_names(override.get("exclude_files", ()))):
                     raise InputError('exclude_files takes patterns of file names, like "*run-2*".')
-                if not study.steps(override):
+                if not (steps := study.steps(override)):
                     raise InputError("Nothing is left to run: use exclude_subjects instead.")
+                if {"montage", "groups"} & override.keys():
+                    _check_files(steps)
         measures = [*(SUBJECT_MEASURES if settings.categorize else ()), *settings.contrasts]
         measures += [f"{name}:entropy" for name in settings.contrasts]
         for label, comparison in settings.comparisons.items():
@@ -130,6 +139,15 @@ def load_study(source: PathLike | Mapping[str, Any], **changes: Any) -> Study:
                 for measure in comparison.measures or ():
                     check_choice("measures", measure, measures)
     return study
+
+
+def _check_files(steps: Mapping[str, Settings]) -> None:
+    """Refuse a montage or a table of groups that would fail every subject."""
+    for step in map(dict, steps.values()):
+        if step["montage"] is not None:
+            montage_positions(step["montage"])
+        if (groups := step.get("groups")) is not None and not is_anatomy(groups):
+            check_table(groups)
 
 
 def _parse_tables(values: dict[str, Any]) -> dict[str, Any]:
@@ -177,6 +195,10 @@ def _check_table(table: Any, known: Any, noun: str = "option") -> Mapping[str, A
     for key in table:
         if key in known:
             continue
+        if known is ContrastSettings.model_fields and key in TimeSettings.model_fields:
+            raise InputError(f"{key} is for time-resolved contrasts, which studies do not run.")
+        if known is Slurm.model_fields and key in _SLURM_WORDS:
+            raise InputError(f"There is no option {key!r}. Did you mean {_SLURM_WORDS[key]!r}?")
         if noun == "option" and key in (*StudySettings.model_fields, *SubjectSettings.model_fields):
             raise InputError(f"The option {key!r} belongs above the first [table] of the file.")
         raise InputError(f"There is no {noun} {key!r}.{suggest(key, known)}")

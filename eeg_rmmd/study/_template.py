@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from .._errors import InputError
+from .._paths import user_path
 
 # A line that starts with "# " and has " = " or is a [table] works once its "# " is removed.
 _TEMPLATE = """\
@@ -89,11 +90,14 @@ def write_template(path: Path, *, files: str | None = None, bids_root: Path | No
         with path.open("x", encoding="utf-8") as stream:
             stream.write(_TEMPLATE.replace("{source}", source))
     except FileExistsError:
-        raise InputError(f"{path} exists already, and is left as it is: name a new file.") from None
+        hint = " If the shell expanded --files, put its pattern in quotes." * bool(files)
+        raise InputError(
+            f"{path} exists already, and is left as it is: name a new file.{hint}"
+        ) from None
 
 
 def _quoted(target: Path, study: Path) -> str:
-    target = target.expanduser()
+    target = user_path(target)
     if not target.is_absolute():
         target = Path(os.path.relpath(target, study.parent))
     # JSON's strings are TOML's too.

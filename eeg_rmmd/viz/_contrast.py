@@ -76,7 +76,7 @@ def plot_effects(result: "ContrastResult", axes: Any, show: bool) -> Figure:
         ("entropy", "entropy", _entropy_label(result)),
     )
     for ax, (column, component, label) in zip(panels, measures, strict=True):
-        carried = rows["significant"] & (rows["component"] == component)
+        carried = rows["significant"] & rows["component"].isin([component, "penalized"])
         ax.axvline(0, color=GREY, linewidth=0.6)
         ax.hlines(places, rows[f"{column}_low"], rows[f"{column}_high"], color=INK, linewidth=1)
         faces = np.where(carried, INK, "white")
@@ -85,7 +85,10 @@ def plot_effects(result: "ContrastResult", axes: Any, show: bool) -> Figure:
         ax.set_xlabel(label)
         ax.xaxis.set_major_locator(MaxNLocator(5))
     if axes is None:
-        handle = disc_handle("Significant, and carried by this component", INK, edge=INK)
+        label = "Significant" + ", and carried by this component" * (
+            result.settings["kappa"] == "auto"
+        )
+        handle = disc_handle(label, INK, edge=INK)
         handle.set_markersize(5)
         figure.legend(handles=[handle], loc="outside lower center")
         figure.suptitle(f"{heading(result)}: effect sizes with 95% intervals")

@@ -38,7 +38,9 @@ _CAPTIONS = {
     ),
     "image": f"RMMD's {_IMAGE}",
     "image-mmd": "The same for MMD.",
+    "power": "Where the mean log power is higher (red) or lower (blue) in the first condition.",
 }
+_OF_CLUSTERS = {"pvalue_corrected": "its cluster's p", "significant": "in a significant cluster"}
 _COLUMNS = (
     "The strongest first. pvalue is not corrected over electrodes; effect is MMD², and component "
     "says whether the distance or the entropy contrast gave the z score."
@@ -71,6 +73,8 @@ def write_contrast_report(result: "ContrastResult", folder: Path) -> None:
 
 def write_time_report(result: "TimeResolvedResult", folder: Path) -> None:
     """Write the figures and report.html into ``folder``."""
+    by_band = bool(result.settings["bands"])
+    what = "power" if by_band else "waveforms"
     with offscreen():
         figures = _save(
             folder,
@@ -78,18 +82,21 @@ def write_time_report(result: "TimeResolvedResult", folder: Path) -> None:
                 "image": result.plot_image(),
                 "image-mmd": result.plot_image(method="mmd"),
                 "topomap": result.plot_topomap(),
-                "waveforms": result.plot_waveforms(),
+                what: result.plot_image(kind="power") if by_band else result.plot_waveforms(),
             },
         )
     sections = {
         "Electrodes and time": [figures["image"], html.details("MMD", figures["image-mmd"])],
-        "What differs": [figures["waveforms"], *_baseline_remark(result)],
+        "What differs": [figures[what], *_baseline_remark(result)],
     }
     if result.settings["correction"] == "cluster":
         clusters = result.clusters.sort_values("pvalue", kind="stable")
         table = html.table(clusters.dropna(axis=1, how="all"), max_rows=40, file="clusters.tsv")
         sections["Clusters"] = [html.paragraph(words.CLUSTER_CAUTION), table]
-    peaks = "Each electrode's strongest window; tests.tsv has every window."
+    peaks = (
+        "Each electrode's strongest window; tests.tsv has every window. pvalue is corrected over "
+        "that electrode's windows only."
+    )
     sections["Electrodes"] = [html.paragraph(peaks), *_electrode_tables(result)]
     _write(result, folder, figures["topomap"], sections)
 
@@ -125,6 +132,8 @@ def _electrode_tables(result: "Comparison") -> list[str]:
     parts: list[str] = []
     for method, label in METHOD_LABELS.items():
         rows = words.ranked(result.electrodes, method).drop(columns="method")
+        if result.settings.get("correction") == "cluster":
+            rows = rows.rename(columns=_OF_CLUSTERS)
         table = html.table(rows.dropna(axis=1, how="all"), file="electrodes.tsv")
         parts += [html.paragraph(f"{label}:"), table]
     return parts

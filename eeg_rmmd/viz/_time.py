@@ -9,13 +9,13 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
-from .._errors import InputError
+from .._errors import InputError, check_choice
 from .._typing import Array
 from ._contrast import heading, z_limits
 from ._figure import finish, get_axes, styled
-from ._head import add_colorbar, draw_topomap
+from ._head import add_colorbar, draw_topomap, value_limits
 from ._layout import flatten
-from ._style import INK, METHOD_LABELS, SEQUENTIAL, plain
+from ._style import DIVERGING, INK, METHOD_LABELS, SEQUENTIAL, plain
 
 if TYPE_CHECKING:
     from ..analysis._time_result import TimeResolvedResult
@@ -25,26 +25,36 @@ _MOST_NAMES = 70
 
 
 @styled()
-def plot_image(result: "TimeResolvedResult", method: str, axes: Any, show: bool) -> Figure:
-    """Draw the z scores of every electrode and window, a panel a band."""
-    z, marked = result._grid("z", method), result._grid("significant", method)
+def plot_image(
+    result: "TimeResolvedResult", kind: str, method: str, axes: Any, show: bool
+) -> Figure:
+    """Draw a measure at every electrode and window, a panel a band."""
+    check_choice("kind", kind, ("z", "power") if result.settings["bands"] else ("z",))
+    values = result._grid("z" if kind == "z" else "power_db", method)
+    marked = result._grid("significant", method)
+    if kind == "z":
+        cmap, limits, scale = SEQUENTIAL, z_limits(values), f"{METHOD_LABELS[method]}'s z score"
+    else:
+        a, b = (plain(name, width=20) for name in result.conditions)
+        cmap, limits = DIVERGING, value_limits(values, symmetric=True)
+        scale = f"Power in {a} over that in {b} (dB)"
     centres = result._grid("time", method)[0, 0]
-    n_electrodes, n_bands, n_windows = z.shape
+    n_electrodes, n_bands, n_windows = values.shape
     width = 4.6 if n_bands == 1 else 1.1 if n_windows == 1 else 2.1
     size = (max(width * n_bands + 1.6, 6.2), 1.5 + 0.115 * np.clip(n_electrodes, 14, _MOST_NAMES))
     figure, panels = get_axes(axes, (1, n_bands), size, sharey=True)
     order = _scalp_order(result.positions)
     x = np.concatenate([result.times[:1], (centres[1:] + centres[:-1]) / 2, result.times[-1:]])
-    y, norm = np.arange(n_electrodes + 1) - 0.5, Normalize(*z_limits(z))
+    y, norm = np.arange(n_electrodes + 1) - 0.5, Normalize(*limits)
     every = -(-n_electrodes // _MOST_NAMES)
     names = [plain(result.ch_names[index], width=12) for index in order[::every]]
     for band, (ax, label) in enumerate(zip(panels, _band_labels(result), strict=True)):
-        mesh = ax.pcolormesh(x, y, z[order, band], cmap=SEQUENTIAL, norm=norm, rasterized=True)
+        mesh = ax.pcolormesh(x, y, values[order, band], cmap=cmap, norm=norm, rasterized=True)
         _outline(ax, x, y, marked[order, band])
         ax.set_yticks(range(0, n_electrodes, every), names, fontsize=7)
         ax.set(xlabel="Time (s)", ylim=(y[-1], y[0]), title=label)
         ax.tick_params(axis="y", length=0)
-    add_colorbar(mesh, panels, f"{METHOD_LABELS[method]}'s z score", extend="min")
+    add_colorbar(mesh, panels, scale, extend="min" if kind == "z" else "neither")
     if axes is None:
         figure.suptitle(f"{heading(result)}: {_marks(result)} outlined")
     return finish(figure, show)

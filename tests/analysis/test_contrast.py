@@ -89,7 +89,7 @@ def test_unit_and_channel_order_change_nothing(epochs, result, order, unit):
 
 def test_a_joint_test_sees_a_change_of_coupling_that_no_electrode_shows():
     a, b = noise(150), noise(150, 1)
-    a[:, 3], b[:, 3] = a[:, 1], -b[:, 1]
+    a[:, 3], b[:, 3] = a[:, 1] + a[:, 3] / 20, b[:, 3] / 20 - b[:, 1]
     regions = {"motor": ["c3", "C4"], "front": "Fz"}
     found = er.compare_conditions(make(a), make(b), tmax=0.02, regions=regions, **QUICK)
     assert found.significant["mmd"] == []
@@ -139,7 +139,15 @@ def test_permuting_within_runs_or_blocks_removes_their_confound():
     by_block = er.compare_conditions(blocks["a"], blocks["b"], within="block", **QUICK)
     pd.testing.assert_frame_equal(by_block.electrodes, by_run.electrodes)
     apart = [make(data[:40], ["a"] * 40), make(data[40:], ["b"] * 40)]
-    assert "Not every run holds both" in er.compare_conditions("a", "b", recording=apart).summary()
+    with pytest.warns(er.ResultWarning, match="Not every run holds both"):
+        er.compare_conditions("a", "b", recording=apart)
+    with pytest.warns(er.ResultWarning, match="joins several recordings"):
+        er.compare_conditions(*([run[name] for run in runs] for name in "ab"), **QUICK)
+    for run in runs:
+        run.metadata = pd.DataFrame({"block": np.arange(40) % 2})
+    renumbered = er.compare_conditions("a", "b", recording=runs, within="block", **QUICK)
+    assert renumbered.significant["rmmd"] == []
+    assert "within each block of each run" in renumbered.methods()
     with pytest.raises(er.InputError, match="0 usable trials that have the other condition"):
         er.compare_conditions("a", "b", recording=apart, within="run")
 
@@ -174,12 +182,10 @@ def test_the_baseline_form_refuses_epochs_that_cannot_give_a_fair_baseline(epoch
         er.InputError, match=r"test at most 0\.2 s at a time, or cut epochs from -0\.3"
     ):
         er.compare_to_baseline(epochs.copy().crop(-0.2))
-    with pytest.raises(er.InputError, match="Filtering distorts"):
-        er.compare_to_baseline(epochs, l_freq=8, h_freq=12)
-    assert (
-        "Filtering distorts"
-        in er.compare_to_baseline(epochs, tmax=0.4, h_freq=15, **QUICK).summary()
-    )
+    for options in ({"l_freq": 8, "h_freq": 12}, {"tmax": 0.4, "h_freq": 15}, {"resample": 25}):
+        with pytest.raises(er.InputError, match="Filtering or resampling distorts"):
+            er.compare_to_baseline(epochs, **options)
+    assert er.compare_to_baseline(epochs, tmax=0.2, resample=40, **QUICK).sfreq == 40
     with pytest.raises(er.InputError, match="before the baseline ends"):
         er.compare_to_baseline(epochs, tmin=-0.1)
 
@@ -225,13 +231,45 @@ def test_bad_options_say_why(epochs, options, message):
         er.compare_conditions(**{"a": "left", "b": "right", "recording": epochs} | options)
 
 
-def test_unlike_preparation_and_a_blind_kappa_are_warned_of(epochs):
-    found = er.compare_conditions(
-        epochs["left"].apply_baseline((None, 0)), epochs["right"], **QUICK
-    )
-    assert "differ in their baseline correction" in found.summary()
+def test_unlike_preparation_is_warned_of(epochs):
+    with pytest.warns(er.ResultWarning, match="differ in their baseline correction"):
+        er.compare_conditions(epochs["left"].apply_baseline((None, 0)), epochs["right"], **QUICK)
+    filtered = [epochs[20:40], epochs[40:].filter(None, 15)]
+    with pytest.warns(er.ResultWarning, match="differ in their low-pass filter"):
+        er.compare_conditions(epochs[:20], filtered, within=None, **QUICK)
+    a, b = epochs[:30].set_eeg_reference("average"), epochs[30:].set_eeg_reference(["C3", "C4"])
+    with pytest.warns(er.ResultWarning, match="differ in their reference"):
+        er.compare_conditions(a, b, **QUICK)
+    mended = er.compare_conditions(a, b, reference="average", **QUICK)
+    assert "preparation" not in set(mended.notes["kind"])
+    with pytest.raises(er.InputError, match="epochs differ in length"):
+        er.compare_conditions(epochs[:30], epochs[30:].crop(-0.1, 0.3), l_freq=2)
+
+
+def test_a_fixed_kappa_names_no_component_and_keeps_its_warning(epochs):
     with pytest.warns(er.ResultWarning, match="unequal sample sizes"):
-        er.compare_conditions(epochs[:20], epochs[20:], kappa=1, **QUICK)
+        blind = er.compare_conditions(epochs[:20], epochs[20:], kappa=1, **QUICK)
+    assert "no power at all" in blind.summary()
+    found = er.compare_conditions("left", "right", recording=epochs, kappa=(-1, 1), **QUICK)
+    assert "C4" in found.significant["rmmd"]
+    assert set(found.electrodes["component"]) == {"penalized", "distance"}
+    assert "carried by" not in found.summary()
+
+
+def test_pairing_by_order_after_dropped_trials_is_warned_of(epochs):
+    gaps = epochs.copy().drop([0, 59])
+    with pytest.warns(er.ResultWarning, match="paired by their order"):
+        er.compare_conditions("left", "right", recording=gaps, paired=True, **QUICK)
+
+
+def test_the_exported_difference_is_the_one_within_runs():
+    events = np.array(["a"] * 30 + ["b"] * 10 + ["a"] * 10 + ["b"] * 30)
+    shifts = 1e-5 * (events == "a") + np.repeat([-3e-5, 3e-5], 40)
+    data = 0.1 * noise(80) + shifts[:, None, None]
+    runs = [make(data[part], list(events[part])) for part in (slice(40), slice(40, 80))]
+    found = er.compare_conditions("a", "b", recording=runs, **QUICK)
+    assert found.to_evoked().data.mean() == pytest.approx(1e-5, rel=0.02)
+    assert found.sd.mean() == pytest.approx(1e-6, rel=0.05)
 
 
 def test_exports_hold_the_values_where_mne_and_spm_expect_them(epochs, result):
@@ -268,3 +306,17 @@ def test_task_against_rest_marks_the_motor_cortex(data_dir):
     ]
     assert "C3" in marked
     assert len(marked) >= 4
+
+
+def test_an_event_in_another_letter_case_is_not_dropped_silently():
+    epochs = make(noise(21), ["left", "right"] * 10 + ["LEFT"])
+    found = er.compare_conditions("left", "right", recording=epochs, **QUICK)
+    assert found.n_trials == [10, 10]
+    assert "'LEFT' (1) is spelt almost like a chosen one" in found.summary()
+    with pytest.raises(er.InputError, match="For several, repeat the option"):
+        er.compare_conditions("left,LEFT", "right", recording=epochs)
+
+
+def test_mnes_quiet_levels_show_no_progress(epochs, capsys):
+    er.compare_conditions("left", "right", recording=epochs, verbose="ERROR", **QUICK)
+    assert not capsys.readouterr().err

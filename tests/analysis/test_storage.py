@@ -46,3 +46,14 @@ def test_newer_damaged_and_missing_results_are_named(result, tmp_path):
     header.write_text(json.dumps(json.loads(header.read_bytes()) | {"format_version": 99}))
     with pytest.raises(er.InputError, match="upgrade"):
         er.read_result(tmp_path)
+
+
+def test_a_tilde_is_the_home_folder_unless_it_names_none(result, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path / "home"))
+    assert result.save("~/out", report=False) == tmp_path / "home" / "out"
+    assert er.read_result("~/out").name == result.name
+    assert [folder.name for folder in tmp_path.iterdir()] == ["home"]
+    with pytest.raises(er.InputError, match=r"draft\.fif"):
+        er.inspect_recording("~draft.fif")

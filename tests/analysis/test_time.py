@@ -4,6 +4,7 @@ import mne
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import signal
 
 import eeg_rmmd as er
 from eeg_rmmd.analysis._export import neighbours
@@ -76,6 +77,13 @@ def test_bands_are_tested_apart():
     )
     marked = result.tests.query("method == 'rmmd' and significant")
     assert marked[["electrode", "band"]].to_numpy().tolist() == [["C4", "beta"]]
+    sfreq, first = result.sfreq, round((result.times[0] - make(data[0]).tmin) * result.sfreq)
+    rows = data[:, :, 5, first : first + len(result.times)]
+    freqs, density = signal.periodogram(rows, sfreq, "hann", round(2 * sfreq))
+    a, b = 10 * np.log10(density[..., (freqs >= 20) & (freqs < 30)].mean(axis=-1)).mean(axis=1)
+    assert marked["power_db"].item() == pytest.approx(a - b)
+    assert "dB lower in 'a'" in result.summary()
+    assert result.plot_image(kind="power", show=False).axes[-1].get_ylabel().endswith("(dB)")
     assert result.to_evoked(kind="significant", band="beta").data[5].all()
     assert not result.to_evoked(kind="significant", band="alpha").data.any()
     with pytest.raises(er.InputError, match="band must be one of 'alpha', 'beta'"):
@@ -103,6 +111,8 @@ def test_clusters_need_positions(data):
     ("options", "message"),
     [
         ({"window": 50}, "does not fit"),
+        ({"step": 25}, "untested gaps"),
+        ({"h_freq": True}, "takes a number"),
         ({"window": 0.001}, "holds no sample"),
         ({"window": 0.05, "features": "band_power"}, "less than one cycle"),
         ({"correction": "clusters"}, "'max' or 'cluster'"),
@@ -112,3 +122,11 @@ def test_clusters_need_positions(data):
 def test_bad_options_say_why(data, options, message):
     with pytest.raises(er.InputError, match=message):
         er.compare_over_time(*map(make, data), **options)
+
+
+@pytest.mark.parametrize("window", [0.07, 0.13, 0.21])
+def test_the_longest_step_leaves_no_gap(data, window):
+    result = er.compare_over_time(*map(make, data), window=window, step=window, **QUICK)
+    spans = result.tests[["tmin", "tmax"]].drop_duplicates().to_numpy()
+    times = result.times[:-1, None]
+    assert ((times >= spans[:, 0]) & (times <= spans[:, 1])).any(axis=1).all()

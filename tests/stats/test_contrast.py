@@ -131,7 +131,7 @@ def test_the_entropy_contrast_finds_a_wider_sample_on_either_side():
     units[0, :40] *= 1.2
     units[1, 40:] *= 1.2
     scores = run(units, Design(40, 40, 199, rng)).methods["rmmd"]
-    assert scores.by_entropy.all()
+    assert (scores.component == "entropy").all()
     assert (maximum_pvalues(scores) == 0.005).all()
 
 

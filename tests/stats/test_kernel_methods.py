@@ -50,6 +50,7 @@ def test_kfda_matches_the_explicit_features_under_every_labelling():
     assert er.two_sample_test(X, Y, method="kfda").details == {"gamma": 0.1}
 
 
+@pytest.mark.filterwarnings("ignore:KFDA's null")
 def test_kfdas_limits_are_a_chi_square_and_a_normal():
     options = {"method": "kfda", "kernel": linear}
     # Without a ridge, all three weights are 1.
@@ -168,3 +169,11 @@ def test_theta_is_tuned_down_for_a_low_frequency():
     rng = np.random.default_rng(0)
     x, y = rng.uniform(0, 2 * np.pi, (80, 1)), waves(rng, 80, (1,))
     assert er.two_sample_test(x, y, kernel="periodic-log", tune="cv").kernel.theta < 0.8
+
+
+@pytest.mark.parametrize("null", ["spectrum", "asymptotic"])
+def test_kfdas_limits_warn_where_gamma_is_too_small_for_them(null):
+    x, y = np.random.default_rng(0).normal(size=(2, 50, 10))
+    assert er.two_sample_test(x, y, method="kfda", null=null).pvalue > 0.05
+    with pytest.warns(er.ResultWarning, match="rejects too often here"):
+        er.two_sample_test(x, y, method="kfda", null=null, gamma=0.01)

@@ -163,3 +163,19 @@ def test_physionet_in_bids_differs_from_rest_at_c3(data_dir, tmp_path, no_figure
     (row,) = result.contrasts.query("method == 'rmmd' and electrode == 'C3'").itertuples()
     assert (row.n_subjects, row.significant) == (4, True)
     assert row.mean_entropy < 0  # the rhythm is weaker during the task
+
+
+def test_a_comparison_counts_only_the_subjects_who_have_its_measure(study, no_figures):
+    lines = f"{CONTRAST}{GROUPS}\n[overrides.s1]\ncontrasts.x = false\n"
+    summary = er.run_study(study(lines), engine="serial").summary()
+    assert "x, with only 1 against 2," in summary
+    assert "on x was not made" in summary
+
+
+def test_an_assumed_visual_field_and_an_unmatched_pattern_are_said(study, no_figures):
+    options = {"files": [study.data / "*.fif", "none/*.edf"], "subject_reports": False}
+    result = er.run_study(options, out=study.out, engine="serial")
+    assert '"left" was assumed' in result.summary()
+    assert "No file matches 'none/*.edf'" in result.summary()
+    assert "(left, assumed)" in result.methods()
+    assert "assumed" not in er.run_study(study(), engine="serial").summary()

@@ -1,6 +1,7 @@
 """Study files: their validation, their template, and their documentation."""
 
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -28,6 +29,15 @@ CONTRAST = '[contrasts.x]\na = "a"\nb = "b"\n'
         ("events = “left”", "straight quotes"),
         ('out = "D:\\study"', "forward slashes"),
         ('out = "my\\results"', "out has a backslash"),
+        ("h_freq = true", "takes a number"),
+        ("subjects = []", "subjects is empty"),
+        ('montage = "nope"', "neither a file nor a built-in"),
+        ('groups = "study.toml"', "study.toml"),
+        ('participants = "nope.tsv"', "which participants names"),
+        ('[slurm]\nwalltime = "2h"', "walltime looks like"),
+        ("[slurm]\nmemory = 16", "needs its unit"),
+        ('[slurm]\npartition = "x"', "Did you mean 'queue'"),
+        (CONTRAST + 'correction = "cluster"', "time-resolved contrasts"),
         ("rng = 0.5", "whole number"),
         ("n_jobs = 0", "n_jobs must be"),
         ('bids_root = "x"', "in one way"),
@@ -113,7 +123,8 @@ def test_init_writes_a_study_whose_every_line_works(tmp_path, monkeypatch, sourc
         assert load_study(file).out == tmp_path / "my bids" / "derivatives" / "eeg-rmmd"
     assert main(["init", "new"]) == 2
     assert file.read_text("utf-8") == text
-    file.with_name("groups.tsv").touch()
+    file.with_name("groups.tsv").write_text("electrode\tgroup\nO2\tA1\n")
+    file.with_name("participants.tsv").touch()
     file.write_text(re.sub(r"(?m)^# ", "", text), encoding="utf-8")
     assert load_study(file, engine="local").settings.slurm.cores == 4
 
@@ -126,8 +137,9 @@ def test_every_option_is_documented():
     assert options - set(re.findall(r"`\[?(\w+)", cells)) == set()
 
 
-def test_a_study_file_of_version_0_1_keeps_its_meaning():
-    loaded = load_study(Path(__file__).with_name("study-0.1.toml"))
+def test_a_study_file_of_version_0_1_keeps_its_meaning(tmp_path):
+    (tmp_path / "people.csv").touch()
+    loaded = load_study(shutil.copy(Path(__file__).with_name("study-0.1.toml"), tmp_path))
     steps = loaded.steps(loaded.settings.overrides["03"], "sub-03")
     assert (steps[""].exclude, steps[""].reference) == (("M1", "Cz"), ("T7", "T8"))
     assert (steps["faces"].a, steps["faces"].tmin, steps["faces"].tmax) == (("face/2",), 0.1, 0.4)

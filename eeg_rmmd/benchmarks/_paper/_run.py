@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..._errors import InputError, check_choice, warn
 from ..._folders import check_folder, write_folder
+from ..._paths import user_path
 from ..._tsv import write_tsv
 from ..._typing import PathLike
 from ...analysis._storage import provenance
@@ -95,7 +96,7 @@ def benchmark_paper(
         check_choice("only", name, EXPERIMENTS)
     if out is not None:
         check_folder(out, _KIND, ["report.html", "result.json", *(f"{n}.tsv" for n in wanted)])
-    runner = Runner(rng, None if out is None else Path(out) / ".cache", n_jobs, verbose)
+    runner = Runner(rng, None if out is None else user_path(out) / ".cache", n_jobs, verbose)
     datasets, skipped = _gather(_data_folder(data)) if "table1" in wanted else ({}, {})
 
     tables = {}
@@ -132,11 +133,11 @@ def _data_folder(data: PathLike | None) -> Path | None:
     named = data or os.environ.get("EEG_RMMD_DATA")
     if not named:
         return None
-    if not Path(named).is_dir():
+    if not user_path(named).is_dir():
         raise InputError(
             f"There is no folder {named}: name the one that holds covertype.csv and flare.data2."
         )
-    return Path(named)
+    return user_path(named)
 
 
 def _gather(folder: Path | None) -> tuple[dict[str, Dataset], dict[str, str]]:

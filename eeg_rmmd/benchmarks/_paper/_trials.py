@@ -99,8 +99,8 @@ def run_test(
     if test.endswith("swapped"):
         x, y = y, x
     with warnings.catch_warnings():
-        # What a fixed kappa does with unequal sizes is one of the things measured.
-        warnings.filterwarnings("ignore", "With unequal sample sizes", ResultWarning)
+        # What these warn of is among the things measured.
+        warnings.filterwarnings("ignore", "With unequal sample sizes|KFDA's null", ResultWarning)
         result = two_sample_test(x, y, **options)
     return result.pvalue, result.component
 
