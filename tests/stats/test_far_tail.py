@@ -46,9 +46,19 @@ def error_rates(rows, pairs, seed):
     return counts / N_FLIPS / LEVEL
 
 
-@pytest.mark.parametrize("file", ["eeglab/eeglab_square-epo.fif", "cueing/cueing-epo.fif"])
-def test_error_rate_at_the_sidak_level_of_64_electrodes(data_dir, file):
-    data = mne.read_epochs(data_dir / file, verbose="error").get_data("eeg", tmin=0, tmax=0.3)
+def trials(data_dir, folder):
+    if folder != "physionet":
+        (file,) = (data_dir / folder).glob("*-epo.fif")
+        return mne.read_epochs(file, verbose="error").get_data("eeg", tmin=0, tmax=0.3)
+    # The paper's 360 trials, at which the tail is heaviest: 0.3 s of every 2 s.
+    files = sorted((data_dir / folder).glob("S001*.edf"))
+    data = np.hstack([mne.io.read_raw(file, verbose="error").get_data() for file in files])
+    return data[:, : 360 * 320].reshape(64, 360, 320)[..., :49].swapaxes(0, 1)
+
+
+@pytest.mark.parametrize("folder", ["eeglab", "cueing", "physionet"])
+def test_error_rate_at_the_sidak_level_of_64_electrodes(data_dir, folder):
+    data = trials(data_dir, folder)
     rows = stats.zscore(data - data.mean(axis=1, keepdims=True), axis=2).swapaxes(0, 1)
     pairs = np.random.default_rng(0).permutation(len(rows))[:6].reshape(3, 2)
     rates = error_rates(rows, pairs, seed=1)

@@ -173,7 +173,7 @@ def test_theta_is_tuned_down_for_a_low_frequency():
 
 @pytest.mark.parametrize("null", ["spectrum", "asymptotic"])
 def test_kfdas_limits_warn_where_gamma_is_too_small_for_them(null):
-    x, y = np.random.default_rng(0).normal(size=(2, 50, 10))
+    x, y = np.random.default_rng(0).normal(size=(2, 150, 10))
     assert er.two_sample_test(x, y, method="kfda", null=null).pvalue > 0.05
     with pytest.warns(er.ResultWarning, match="rejects too often here"):
-        er.two_sample_test(x, y, method="kfda", null=null, gamma=0.01)
+        er.two_sample_test(x, y, method="kfda", null=null, gamma=0.003)
