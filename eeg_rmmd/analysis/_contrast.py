@@ -1,32 +1,21 @@
 """Find the electrodes at which two sets of trials differ, over one window."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from .._errors import warn
-from .._resources import count_workers
-from .._settings import recorded
 from .._typing import Array, Rng
 from ..recordings._features import band_power
 from ..recordings._files import subject_name
 from ..recordings._names import resolve_names
-from ..recordings._trials import Note, overruled
-from ..stats._calibration import Calibration
-from ..stats._contrast import EFFECTS, Scan, Scores, check_scan_memory, maximum_pvalues, scan
-from ..stats._contrast_designs import Design
+from ..stats._contrast import EFFECTS, Scan, maximum_pvalues, scan
 from ..stats._validate import Kappa, as_penalties
-from ._contrast_checks import check_sources
-from ._contrast_result import Comparison, ContrastResult
-from ._contrast_settings import SCALP, ComparisonSettings, ContrastSettings
-from ._contrast_trials import Conditions, join_conditions, load_conditions
-from ._storage import notes_table, provenance
-
-S = TypeVar("S", bound=ComparisonSettings)
-R = TypeVar("R", bound=Comparison)
-_IN_DOUBT = ("preparation", "runs", "pairs", "no power")
+from ._contrast_result import ContrastResult
+from ._contrast_settings import SCALP, ContrastSettings
+from ._contrast_steps import describe, draw_design, prepare, score_columns, warned
+from ._contrast_trials import Conditions, load_conditions
 
 
 def compare_conditions(
@@ -188,13 +177,6 @@ def compare_to_baseline(
     return warned(compare_trials(conditions, settings, name=name, n_jobs=n_jobs, verbose=verbose))
 
 
-def warned(result: R) -> R:
-    """Warn of what puts a result's p-values in doubt, for scripts that never read its notes."""
-    for message in result.notes.loc[result.notes["kind"].isin(_IN_DOUBT), "message"]:
-        warn(message)
-    return result
-
-
 def run_contrast(
     source: Any,
     settings: ContrastSettings,
@@ -206,24 +188,6 @@ def run_contrast(
     """Run the contrast that ``settings`` describes on one subject's recording or runs."""
     conditions = load_conditions(source, settings)
     return compare_trials(conditions, settings, name=name, n_jobs=n_jobs, verbose=verbose)
-
-
-def prepare(
-    kind: type[S], recording: Any, n_jobs: int | None, options: dict[str, Any]
-) -> tuple[Conditions, S]:
-    """Validate a public function's options, among them ``a`` and ``b``, and load the trials."""
-    count_workers(n_jobs)
-    if recording is not None:
-        settings = kind.parse(**options)
-        return load_conditions(recording, settings), settings
-    a, b = options["a"], options.get("b")
-    if options.get("against_baseline"):
-        settings = kind.parse(**options | {"a": None})
-        check_sources(a if isinstance(a, list | tuple) else [a], [])
-        return load_conditions(a, settings), settings
-    settings = kind.parse(**options | {"a": "a", "b": None if b is None else "b"})
-    # The conditions are whole recordings, which no names select.
-    return join_conditions(a, b, settings), settings.model_copy(update={"a": None, "b": None})
 
 
 def compare_trials(
@@ -266,83 +230,6 @@ def compare_trials(
         regions=_table({"region": list(regions), "n_electrodes": sizes}, joint, settings),
         **describe(conditions, settings, name),
     )
-
-
-def draw_design(
-    conditions: Conditions, settings: ComparisonSettings, n_tests: int, n_jobs: int | None
-) -> Design:
-    """Return the relabellings for ``n_tests`` tests an electrode, if they fit and can reject."""
-    m, n = len(conditions.a), len(conditions.b)
-    shape, data_bytes = (
-        (len(conditions.ch_names), n_tests),
-        conditions.a.nbytes + conditions.b.nbytes,
-    )
-    check_scan_memory(m + n, shape, settings.n_permutations, data_bytes, n_jobs)
-    return conditions.design(settings)
-
-
-def score_columns(scores: Scores) -> dict[str, Array]:
-    """Return the columns that describe each test before any correction."""
-    return {
-        "statistic": scores.statistic.ravel(),
-        "z": scores.z[..., 0].ravel().astype(float),
-        "component": scores.component.ravel(),
-        "pvalue": scores.pvalue.ravel(),
-    }
-
-
-def describe(
-    conditions: Conditions, settings: ComparisonSettings, name: str, notes: Sequence[Note] = ()
-) -> dict[str, Any]:
-    """Return the fields that every contrast's result has."""
-    a, b = conditions.a, conditions.b
-    if conditions.scheme == "baseline" and a.shape == b.shape:
-        a, b = (part - part.mean(axis=-1, keepdims=True) for part in (a, b))
-    if conditions.strata is not None:
-        mean, sd = _within_strata(a, b, conditions.strata)
-    elif a.shape[1:] == b.shape[1:]:
-        mean = np.stack([a.mean(axis=0), b.mean(axis=0)])
-        sd = np.stack([a.std(axis=0, ddof=1), b.std(axis=0, ddof=1)])
-    else:
-        # One short baseline serves all windows, so it has a level but no course in time.
-        a = a - b.mean(axis=-1, keepdims=True)
-        mean = np.stack([a.mean(axis=0), np.zeros(a.shape[1:])])
-        sd = np.stack([a.std(axis=0, ddof=1), np.full(a.shape[1:], np.nan)])
-    calibration = Calibration(as_penalties(settings.kappa), "permutation")
-    if reason := calibration.blindness(equal_sizes=len(a) == len(b)):
-        notes = [*notes, Note("warning", "no power", "", reason)]
-    used = overruled(conditions.notes) | {"bands": dict(settings.used_bands) or None}
-    if settings.within == "auto":
-        used["within"] = "run" if conditions.scheme == "within" else None
-    return {
-        "name": name,
-        "conditions": conditions.names,
-        "n_trials": [len(a), len(b)],
-        "design": conditions.scheme,
-        "notes": notes_table([*conditions.notes, *notes]),
-        "ch_names": conditions.ch_names,
-        "positions": conditions.positions,
-        "sfreq": conditions.sfreq,
-        "times": conditions.times,
-        "mean": mean,
-        "sd": sd,
-        "settings": recorded(settings.model_copy(update=used)),
-        "provenance": provenance(conditions.inputs),
-    }
-
-
-def _within_strata(a: Array, b: Array, strata: Array) -> tuple[Array, Array]:
-    """Return both conditions' means with the test's weights for the strata, and the SDs in them."""
-    labels = np.unique(strata)
-    parts = [
-        [trials[own == label] for label in labels]
-        for trials, own in zip((a, b), np.split(strata, [len(a)]), strict=True)
-    ]
-    m, n = np.array([list(map(len, condition)) for condition in parts])
-    means = [[part.mean(axis=0) for part in condition] for condition in parts]
-    squares = np.array([sum(len(part) * part.var(axis=0) for part in c) for c in parts])
-    dof = np.maximum([len(a) - len(labels), len(b) - len(labels)], 1).reshape(2, 1, 1)
-    return np.average(means, axis=1, weights=m * n / (m + n)), np.sqrt(squares / dof)
 
 
 def _table(units: dict[str, Any], found: Scan, settings: ContrastSettings) -> pd.DataFrame:

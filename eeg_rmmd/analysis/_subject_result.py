@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 import pandas as pd
 
 from .._typing import Array
+from ..stats._calibration import METHODS
 from . import _subject_text as words
 from ._storage import StoredResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-METHODS = ("rmmd", "mmd")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -17,8 +17,8 @@ from ..recordings._trials import Note
 from ..stats._clusters import Clusters, cluster_test, grid_edges
 from ..stats._contrast import TIE, Scores, maximum_pvalues, scan
 from ..stats._validate import as_penalties
-from ._contrast import describe, draw_design, prepare, score_columns, warned
 from ._contrast_settings import TimeSettings
+from ._contrast_steps import describe, draw_design, prepare, score_columns, warned
 from ._contrast_trials import Conditions
 from ._export import neighbours
 from ._time_result import TimeResolvedResult

@@ -5,22 +5,25 @@ from typing import Annotated
 
 from typer import Option
 
+from .._errors import check_choice
 from . import _options as opt
+
+_KIND, _PARTS = "cohort benchmark", ("timing", "levels")
 
 
 def cohort(
+    only: Annotated[
+        list[str] | None, Option(metavar="PART", help="Run only these: timing, levels.")
+    ] = None,
     small: Annotated[int, Option(min=1, help="Subjects in the small cohort.")] = 10,
     large: Annotated[int, Option(min=2, help="Subjects in the large cohort.")] = 100,
     paper_size: Annotated[
         bool, Option(help="Also time three subjects of the paper's size, with their reports.")
     ] = True,
-    levels: Annotated[
-        bool, Option("--levels", help="Simulate the group tests' error rates instead.")
-    ] = False,
-    out: Annotated[Path | None, Option(metavar="DIR", help="Write the table here too.")] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write the tables here too.")] = None,
     quiet: opt.Quiet = False,
 ) -> None:
-    """Time whole studies of simulated subjects: by size, by workers, and unchanged.
+    """Time whole studies of simulated subjects, and measure the group tests' error rates.
 
     It takes about four minutes, and needs two idle cores and 300 MB in the temporary folder.
     """
@@ -29,15 +32,19 @@ def cohort(
     from ..benchmarks._cohort import describe, run_benchmark
     from ..benchmarks._cohort_levels import simulate_levels
 
+    parts = opt.split_names(only) or _PARTS
+    for part in parts:
+        check_choice("--only", part, _PARTS)
     if out is not None:
-        check_folder(out, "cohort benchmark", ["cohort.tsv"])
-    verbose = False if quiet else None
-    if levels:
-        table = simulate_levels(verbose=verbose)
-        print(table.to_string(index=False, float_format="{:.3f}".format))
-    else:
-        table = run_benchmark(small, large, paper_size=paper_size, verbose=verbose)
-        print(describe(table))
+        check_folder(out, _KIND, [f"{part}.tsv" for part in parts])
+    tables, verbose = {}, False if quiet else None
+    if "timing" in parts:
+        tables["timing"] = run_benchmark(small, large, paper_size=paper_size, verbose=verbose)
+        print(describe(tables["timing"]), end="\n\n", flush=True)
+    if "levels" in parts:
+        tables["levels"] = simulate_levels(verbose=verbose)
+        print(tables["levels"].to_string(index=False, float_format="{:.3f}".format))
     if out is not None:
-        with write_folder(out, "cohort benchmark") as folder:
-            write_tsv(table, folder / "cohort.tsv")
+        with write_folder(out, _KIND) as folder:
+            for part, table in tables.items():
+                write_tsv(table, folder / f"{part}.tsv")

@@ -121,8 +121,9 @@ def contrast(
         options.update(regions=_parse_regions(regions))
 
     from .._folders import check_folder
-    from ..analysis._contrast import compare_trials, prepare
+    from ..analysis._contrast import compare_trials
     from ..analysis._contrast_settings import ContrastSettings, TimeSettings
+    from ..analysis._contrast_steps import prepare
     from ..analysis._time import compare_windows
     from ..recordings._files import subject_name
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from .._errors import InputError, suggest
 from .._typing import Array
-from ._names import list_names, other_signal
+from ._names import list_names, natural, other_signal
 
 # Annotations that mark a break in the recording, and those that mark no event of the task.
 BREAK = re.compile(r"edge\b.*|boundary$|new segment/.*|bad[_ ](boundary|acq_skip)", re.IGNORECASE)
@@ -117,10 +117,6 @@ def check_choice_of_events(
 
 def count_events(names: Array) -> dict[str, int]:
     """Return how often each name occurs, with "2" before "10"."""
-
-    def natural(name: str) -> list[Any]:
-        return [int(p) if i % 2 else p for i, p in enumerate(re.split(r"(\d+)", name))]
-
     counts = Counter(map(str, names))
     return {name: counts[name] for name in sorted(counts, key=natural)}
 

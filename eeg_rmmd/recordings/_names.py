@@ -125,6 +125,12 @@ def resolve_names(
     return list(dict.fromkeys(resolved))
 
 
+def natural(text: str) -> tuple[list[int | str], str]:
+    """Return a key that sorts s2 before s10."""
+    parts = re.split(r"([0-9]+)", text.casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)], text
+
+
 def list_names(names: Sequence[object], limit: int = 12) -> str:
     """Return "a, b, c", cut short with a count where the list is long."""
     listed = ", ".join(map(str, names[:limit]))

@@ -11,7 +11,7 @@ from typing import Any
 from .._errors import InputError, import_extra, suggest
 from .._paths import user_path
 from ..recordings._files import RECORDING_SUFFIXES, recording_files, subject_name
-from ..recordings._names import list_names
+from ..recordings._names import list_names, natural
 from ..recordings._trials import Note
 from ._study import Study
 
@@ -30,12 +30,6 @@ def find_recordings(study: Study) -> tuple[Recordings, list[Note]]:
         for name in sorted(found, key=natural)
     }
     return ordered, notes
-
-
-def natural(text: str) -> tuple[list[Any], str]:
-    """Return a key that sorts s2 before s10."""
-    parts = re.split(r"([0-9]+)", text.casefold())
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)], text
 
 
 def _by_patterns(study: Study) -> tuple[Recordings, list[Note]]:

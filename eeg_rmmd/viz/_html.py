@@ -123,11 +123,6 @@ def table(frame: pd.DataFrame, *, max_rows: int = 600, file: str | None = None) 
     return html
 
 
-def warnings_in(notes: pd.DataFrame) -> list[str]:
-    """Return the messages of a result's notes that have the level "warning", each once."""
-    return list(dict.fromkeys(notes.loc[notes["level"] == "warning", "message"]))
-
-
 def notes_html(notes: pd.DataFrame) -> Markup:
     """Return a result's notes, the warnings first."""
     if notes.empty:

@@ -50,7 +50,7 @@ def trials(data_dir, folder):
     if folder != "physionet":
         (file,) = (data_dir / folder).glob("*-epo.fif")
         return mne.read_epochs(file, verbose="error").get_data("eeg", tmin=0, tmax=0.3)
-    # The paper's 360 trials, at which the tail is heaviest: 0.3 s of every 2 s.
+    # The paper's 360 trials: 0.3 s of every 2 s.
     files = sorted((data_dir / folder).glob("S001*.edf"))
     data = np.hstack([mne.io.read_raw(file, verbose="error").get_data() for file in files])
     return data[:, : 360 * 320].reshape(64, 360, 320)[..., :49].swapaxes(0, 1)
