@@ -13,8 +13,8 @@ def paper(
     preset: Annotated[
         Literal["quick", "standard", "paper"],
         Option(
-            help="quick: a few minutes. standard: 1,000 repetitions for the main figures, about an "
-            "hour on one core. paper: the paper's own counts, about a day."
+            help="quick: a few minutes. standard: 1,000 repetitions for the main figures, about 80 "
+            "minutes on one core. paper: the paper's own counts, about a day."
         ),
     ] = "quick",
     only: Annotated[

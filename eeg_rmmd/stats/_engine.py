@@ -154,7 +154,7 @@ class _Pass:
         rows = self.gap_sums[e] / n_others + spread.sum(axis=1)
         linear = rows.mean() + 2 * (n - 1) / max(n - 2, 1) * (rows - rows.mean())
         a_plus_b = 2 * self.blocks.own_means[e] - rows.mean() / (n - 1)
-        forms = sign_flip_forms(h, linear, a_plus_b, self.signs)
+        forms = sign_flip_forms(h.astype(self.blocks.dtype), linear, a_plus_b, self.signs)
         if own_sum is None:
             return forms, 0.0
         return forms, self.calibration.printed_variance(own, (own_sum - own) / n_others - spread)

@@ -18,8 +18,8 @@ _CSS = """
 #filter-by-tags-dropdown-menu, .accordion-header .badge { display: none; }
 .navbar-brand { max-width: 100%; } .navbar-brand span { overflow: hidden; text-overflow: ellipsis; }
 .accordion-body p, .accordion-body .alert { max-width: 52rem; overflow-wrap: anywhere; }
-.rmmd-table { max-height: 30rem; overflow: auto; margin-bottom: 1rem; width: fit-content;
-  max-width: 100%; }
+.rmmd-table { overflow: auto; margin-bottom: 1rem; width: fit-content; max-width: 100%; }
+.rmmd-table:has(tr:nth-child(25)) { max-height: 30rem; }
 .rmmd-table table { width: auto; font-size: .875rem; margin: 0; }
 .rmmd-table th, .rmmd-table td { padding: .2rem .6rem; }
 .rmmd-table th { position: sticky; top: 0; background: #f1f3f5; }
@@ -35,7 +35,9 @@ details { margin-bottom: 1rem; }
 /* Where the system hides scroll bars, a long table would seem to end early. */
 .rmmd-table::-webkit-scrollbar { width: 8px; height: 8px; }
 .rmmd-table::-webkit-scrollbar-thumb { background: #adb5bd; border-radius: 4px; }
-@media print { #top-bar { position: static; } .rmmd-table { max-height: none; } }
+@media print {
+  #top-bar { position: static; } .rmmd-table { max-height: none !important; }
+}
 """
 
 

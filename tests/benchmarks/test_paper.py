@@ -105,7 +105,11 @@ def test_the_eeg_selections_are_the_analysis_own_and_equal_in_number():
     epochs = SMALL_SUBJECT(n_trials=60, amplitude_uv=15).data
     result = er.analyze_subject(epochs)
     names = np.array(result.ch_names)
-    taken = {(rule, m): names[mask].tolist() for rule, m, mask in _eeg_claim.selections(result)}
+    margins = _eeg_claim.margin_scores(epochs, result)
+    chosen = _eeg_claim.selections(result, margins)
+    taken = {(rule, m): names[mask].tolist() for rule, m, mask in chosen}
+    ranked = names[np.argsort(margins["mmd"])]
+    assert set(ranked[: len(taken["retained", "mmd"])]) == set(taken["retained", "mmd"])
     assert taken["combined", "rmmd"] == result.categorized["rmmd"]
     assert (
         taken["retained", "mmd"] == er.analyze_subject(epochs, rule="retained").categorized["mmd"]

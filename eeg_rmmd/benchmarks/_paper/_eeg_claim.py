@@ -1,6 +1,6 @@
 """The paper's EEG claim, that RMMD gives smaller FDRs than MMD, on simulated subjects."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,14 @@ from ...analysis._categorize import apply_rule
 from ...analysis._groups import fdr_row
 from ...analysis._subject import analyze_subject
 from ...analysis._subject_result import SubjectResult
+from ...analysis._subject_settings import SubjectSettings
+from ...recordings._features import scale_features
+from ...recordings._load import load_trials
 from ...recordings._simulate import simulate_subject
+from ...stats._calibration import METHODS
+from ...stats._engine import PairedSamples
+from ...stats._kernels import GaussianKernel
+from ...stats._margin import against_seed
 from .._runner import Runner
 from ._plan import Plan
 
@@ -36,7 +43,9 @@ def eeg_claim(runner: Runner, plan: Plan) -> pd.DataFrame:
     return means.join(errors).assign(**counts).reset_index()
 
 
-def selections(result: SubjectResult) -> Iterator[tuple[str, str, Array]]:
+def selections(
+    result: SubjectResult, margins: Mapping[str, Array]
+) -> Iterator[tuple[str, str, Array]]:
     """Yield each rule and method with the electrodes it takes, as a mask.
 
     "amplitude" takes as many electrodes as RMMD did, by the peak-to-peak size of their ERP.
@@ -54,12 +63,24 @@ def selections(result: SubjectResult) -> Iterator[tuple[str, str, Array]]:
         yield from ((rule, method, mask) for method, mask in masks.items())
     # The size of A1 only sets how many are taken, so that no method gains by taking fewer.
     count = 0 if result.seed is None else (tables["rmmd"]["group"] == "A1").sum()
-    for method, pairs in result.pairs.groupby("method", sort=False):
-        scores = pd.Series(-np.inf, index=result.ch_names)
-        for own, other in (("electrode_a", "electrode_b"), ("electrode_b", "electrode_a")):
-            scores.update(pairs[pairs[own] == result.seed].set_index(other)["z"])
-        yield EQUAL_NUMBERS, str(method), _lowest(scores.to_numpy(), count)
+    yield from ((EQUAL_NUMBERS, method, _lowest(z, count)) for method, z in margins.items())
     yield EQUAL_NUMBERS, "amplitude", _lowest(-sizes, count)
+
+
+def margin_scores(epochs: Any, result: SubjectResult) -> dict[str, Array]:
+    """Return each method's normal scores against the seed, which the rule "retained" cuts."""
+    if result.seed is None:
+        return dict.fromkeys(METHODS, np.zeros(len(result.ch_names)))
+    settings = SubjectSettings.parse(kappa=result.settings["kappa"], null=result.settings["null"])
+    rows = scale_features(load_trials(epochs, settings).data, "trial").swapaxes(0, 1)
+    paired = PairedSamples(rows, GaussianKernel(result.sigma), settings.block_size, map)
+    seed, calibration = result.ch_names.index(result.seed), settings.family().calibration
+    parts = against_seed(paired, seed, calibration, level=0)
+    is_seed = np.arange(len(rows)) == seed
+    return {
+        method: np.where(is_seed, -np.inf, calibration.outcome(parts, method).scores[:, 0])
+        for method in METHODS
+    }
 
 
 def _lowest(values: Array, count: int) -> Array:
@@ -75,7 +96,7 @@ def _subject(
         table, names = result.electrodes, np.array(result.ch_names)
         group_of = dict(zip(table["electrode"], table["group"], strict=True))
         rejections = table.groupby("method")["significant"].sum()
-        for rule, method, mask in selections(result):
+        for rule, method, mask in selections(result, margin_scores(epochs, result)):
             yield (
                 {"settings": settings, "rule": rule, "method": method}
                 | fdr_row(names[mask].tolist(), group_of)

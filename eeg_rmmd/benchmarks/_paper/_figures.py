@@ -140,7 +140,7 @@ def _eeg(table: pd.DataFrame) -> Figure:
             style: dict[str, Any] = {"color": color, "marker": marker, "markersize": 4}
             ax.errorbar(places, rows["fdr0"], rows["fdr0_se"].fillna(0), label=label, **style)
         ax.set_xticks(range(len(rows)), [f"{uv:g} µV" for uv in rows["amplitude_uv"]])
-        ax.set(title=f"{rule}, {count} trials", xlim=(-0.4, len(rows) - 0.6), ylim=(-0.05, 1.03))
+        ax.set(title=f"{rule}\n{count} trials", xlim=(-0.4, len(rows) - 0.6), ylim=(-0.05, 1.03))
     for ax in axes[::4]:
         ax.set_ylabel("FDR₀")
     _legend(figure, axes[0])

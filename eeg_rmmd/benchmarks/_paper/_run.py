@@ -57,7 +57,7 @@ def benchmark_paper(
         it, so a stopped run resumes and a longer one only adds. None writes nothing.
     preset : {"quick", "standard", "paper"}
         "quick" takes a few minutes and shows the large differences. "standard" gives the main
-        figures 1,000 repetitions, in about an hour on one core. "paper" has the paper's counts.
+        figures 1,000 repetitions, in about 80 minutes on one core. "paper" has the paper's counts.
     only : str, list of str, or None
         Some of "table1", "table2" (with figures 3 to 5), "kappa" (figure 1), "type1" (figure 2),
         "eeg", "levels", "combinations", "fourier", "tuning" and "planning". None runs them all.
