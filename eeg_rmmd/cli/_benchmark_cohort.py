@@ -25,7 +25,7 @@ def cohort(
 ) -> None:
     """Time whole studies of simulated subjects, and measure the group tests' error rates.
 
-    It takes about four minutes, and needs two idle cores and 300 MB in the temporary folder.
+    It takes about seven minutes, and needs two idle cores and 300 MB in the temporary folder.
     """
     from .._folders import check_folder, write_folder
     from .._tsv import write_tsv

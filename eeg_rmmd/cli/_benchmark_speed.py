@@ -20,7 +20,7 @@ def speed(
 ) -> None:
     """Time the tests against the hardware's floor and hyppo, and as the data grow.
 
-    It takes about ten minutes, on simulated data, and needs two idle cores.
+    It takes about twelve minutes, on simulated data, and needs two idle cores.
     """
     from .._folders import check_folder, write_folder
     from .._progress import progress
