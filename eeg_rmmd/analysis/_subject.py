@@ -75,7 +75,7 @@ def analyze_subject(
         epochs, or a continuous recording's only kind of event. A Raw also takes an MNE array.
     event_id : dict or None
         Names for the codes of an events array or a trigger channel. Only these are used.
-    visual_field : {"left", "right", "both"} or None
+    visual_field : "left", "right", "both" or None
         Where the stimulus was. It sets the groups and the FDRs, never the finding. None is "left",
         as in the paper, and the report then says that this was assumed.
     tmin, tmax : float
@@ -101,7 +101,7 @@ def analyze_subject(
     bands : dict or None
         For band power, names with their edges in Hz. The default is theta (4 to 8), alpha (8 to
         13), beta (13 to 30) and gamma (30 to 45).
-    scaling : {"trial", "electrode", "none"} or None
+    scaling : "trial", "electrode", "none" or None
         Z-score within each trial, over each electrode's trials, or not at all. None is "trial" for
         waveforms and "none" for band power.
     kappa : "auto", float or (float, float)

@@ -115,7 +115,6 @@ def one_test_speed(sizes: Sizes) -> Iterator[Row]:
 
 def growth(sizes: Sizes) -> Iterator[Row]:
     """Time the ``subject`` command and watch its memory, as one dimension at a time grows."""
-    import_extra("psutil", "benchmark")
     base = (sizes.electrodes, sizes.trials, sizes.samples)
     shapes = [
         base,

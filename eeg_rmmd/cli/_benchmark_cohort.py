@@ -23,7 +23,7 @@ def cohort(
     out: Annotated[Path | None, Option(metavar="DIR", help="Write the tables here too.")] = None,
     quiet: opt.Quiet = False,
 ) -> None:
-    """Time whole studies of simulated subjects, and measure the group tests' error rates.
+    """Time simulated studies, and check the group tests' levels.
 
     It takes about seven minutes, and needs two idle cores and 300 MB in the temporary folder.
     """

@@ -36,9 +36,10 @@ def eeg(
     rng: opt.Rng = 0,
     quiet: opt.Quiet = False,
 ) -> None:
-    """Measure contrasts' power, error rates and speed, beside MNE's cluster test and t-max.
+    """Measure contrasts' power, error rates and speed.
 
-    --only timing takes under a minute, and needs an idle core.
+    Their rivals are MNE's cluster test and t-max. --only timing takes under a minute, and needs an
+    idle core.
     """
     from .._folders import check_folder, write_folder
     from .._tsv import write_tsv

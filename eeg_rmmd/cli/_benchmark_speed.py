@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from .._errors import check_choice
+from .._errors import check_choice, import_extra
 from . import _options as opt
 
 
@@ -18,7 +18,7 @@ def speed(
     out: Annotated[Path | None, Option(metavar="DIR", help="Write the tables here too.")] = None,
     quiet: opt.Quiet = False,
 ) -> None:
-    """Time the tests against the hardware's floor and hyppo, and as the data grow.
+    """Time the tests, beside the hardware's floor and hyppo.
 
     It takes about twelve minutes, on simulated data, and needs two idle cores.
     """
@@ -30,6 +30,8 @@ def speed(
     parts = opt.split_names(only) or list(PARTS)
     for part in parts:
         check_choice("--only", part, PARTS)
+    if {"growth", "start"} & set(parts):
+        import_extra("psutil", "benchmark")
     if out is not None:
         check_folder(out, "speed benchmark", [f"{part}.tsv" for part in parts])
     if not find_spec("hyppo"):

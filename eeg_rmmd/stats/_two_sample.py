@@ -103,7 +103,7 @@ def two_sample_test(
         ``1 / (n_permutations + 1)``.
     gamma : float or None
         KFDA's ridge. None is the paper's 0.1.
-    tune : {"cv", "max-mmd"} or None
+    tune : "cv", "max-mmd" or None
         Choose the kernel's sigma or theta among seven: by 5-fold cross-validation, or as the one
         that maximises MMD². Every permutation repeats the choice, so the level holds.
     rng : int, numpy.random.Generator or None

@@ -50,7 +50,7 @@ def run_study(
         from the file's folder; in a dict, from the working directory.
     out : path-like or None
         An output folder in place of the study's.
-    engine : {"local", "serial", "dask", "slurm"} or None
+    engine : "local", "serial", "dask", "slurm" or None
         Where to run, in place of the study's choice: in worker processes on this machine, in this
         very process, on the study's Dask scheduler, or in SLURM jobs. Results do not depend on it.
     n_jobs : int or None
