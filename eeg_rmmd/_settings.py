@@ -5,6 +5,7 @@ import re
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic.fields import FieldInfo
 
 from ._errors import InputError, suggest
 
@@ -20,9 +21,8 @@ class Settings(BaseModel):
     def parse(cls, **options: Any) -> Self:
         """Validate ``options``, raising `InputError` for the first one that is wrong."""
         for key, value in options.items():
-            kind = str(cls.model_fields[key].annotation) if key in cls.model_fields else "bool"
             # Pydantic would take true for 1.
-            if isinstance(value, bool) and "bool" not in kind and re.search(r"float|int\b", kind):
+            if isinstance(value, bool) and _takes_only_numbers(cls.model_fields.get(key)):
                 raise InputError(f"{key} takes a number, not {value}: give one, or leave it out.")
         try:
             return cls(**options)
@@ -45,6 +45,11 @@ class Settings(BaseModel):
             raise InputError(
                 f"{key} cannot be {options.get(key)!r}: it should be {', or '.join(wanted)}."
             ) from None
+
+
+def _takes_only_numbers(field: FieldInfo | None) -> bool:
+    kind = "" if field is None else str(field.annotation)
+    return "bool" not in kind and bool(re.search(r"float|int\b", kind))
 
 
 def recorded(settings: BaseModel) -> dict[str, Any]:

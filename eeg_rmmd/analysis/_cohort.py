@@ -21,7 +21,8 @@ from ._cohort_tests import (
     measure_maps,
     stack,
 )
-from ._storage import notes_table, provenance
+from ._notes import notes_table
+from ._storage import provenance
 
 ANALYSIS = ""  # the name of a subject's own analysis among its steps; contrasts have theirs
 

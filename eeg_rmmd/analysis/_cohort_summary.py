@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from .._typing import Array
+from ._notes import warning_messages
 
 SUBJECT_COLUMNS = (
     "method electrode group statistic pvalue_corrected significant response responsive similarity "
@@ -43,7 +44,7 @@ class Summary:
 
 def summarize(result: Any) -> dict[str, Any]:
     """Return a `SubjectResult` or a `ContrastResult` in brief, as JSON values."""
-    table, notes = result.electrodes, result.notes
+    table = result.electrodes
     if result._kind == "subject":
         table = table.assign(seed=table["electrode"] == result.seed)[SUBJECT_COLUMNS.split()]
         fdr, n_trials = result.fdr[FDR_COLUMNS.split()].to_dict("list"), [result.n_trials]
@@ -55,7 +56,7 @@ def summarize(result: Any) -> dict[str, Any]:
         "ch_names": list(result.ch_names),
         "positions": result.positions.tolist(),
         "n_trials": n_trials,
-        "warnings": list(dict.fromkeys(notes.loc[notes["level"] == "warning", "message"])),
+        "warnings": warning_messages(result.notes),
     }
 
 

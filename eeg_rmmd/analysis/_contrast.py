@@ -228,7 +228,7 @@ def compare_trials(
     return ContrastResult(
         electrodes=_table({"electrode": names}, single, settings),
         regions=_table({"region": list(regions), "n_electrodes": sizes}, joint, settings),
-        **describe(conditions, settings, name),
+        **describe(conditions, design, settings, name),
     )
 
 

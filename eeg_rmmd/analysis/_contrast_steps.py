@@ -5,7 +5,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._errors import warn
 from .._resources import count_workers
 from .._settings import recorded
 from .._typing import Array
@@ -18,7 +17,8 @@ from ._contrast_checks import check_sources
 from ._contrast_result import Comparison
 from ._contrast_settings import ComparisonSettings
 from ._contrast_trials import Conditions, join_conditions, load_conditions
-from ._storage import notes_table, provenance
+from ._notes import notes_table, warn_of
+from ._storage import provenance
 
 S = TypeVar("S", bound=ComparisonSettings)
 R = TypeVar("R", bound=Comparison)
@@ -67,14 +67,21 @@ def score_columns(scores: Scores) -> dict[str, Array]:
 
 
 def describe(
-    conditions: Conditions, settings: ComparisonSettings, name: str, notes: Sequence[Note] = ()
+    conditions: Conditions,
+    design: Design,
+    settings: ComparisonSettings,
+    name: str,
+    notes: Sequence[Note] = (),
 ) -> dict[str, Any]:
     """Return the fields that every contrast's result has."""
     a, b = conditions.a, conditions.b
     if conditions.scheme == "baseline" and a.shape == b.shape:
         a, b = (part - part.mean(axis=-1, keepdims=True) for part in (a, b))
     if conditions.strata is not None:
-        mean, sd = _within_strata(a, b, conditions.strata)
+        # The strata count as they do in the test.
+        first, second = np.split(design.shares, [len(a)])
+        mean = np.stack([np.tensordot(first, a, 1), np.tensordot(-second, b, 1)])
+        sd = np.stack(list(map(_pooled_sd, (a, b), np.split(conditions.strata, [len(a)]))))
     elif a.shape[1:] == b.shape[1:]:
         mean = np.stack([a.mean(axis=0), b.mean(axis=0)])
         sd = np.stack([a.std(axis=0, ddof=1), b.std(axis=0, ddof=1)])
@@ -106,22 +113,14 @@ def describe(
     }
 
 
-def _within_strata(a: Array, b: Array, strata: Array) -> tuple[Array, Array]:
-    """Return both conditions' means with the test's weights for the strata, and the SDs in them."""
-    labels = np.unique(strata)
-    parts = [
-        [trials[own == label] for label in labels]
-        for trials, own in zip((a, b), np.split(strata, [len(a)]), strict=True)
-    ]
-    m, n = np.array([list(map(len, condition)) for condition in parts])
-    means = [[part.mean(axis=0) for part in condition] for condition in parts]
-    squares = np.array([sum(len(part) * part.var(axis=0) for part in c) for c in parts])
-    dof = np.maximum([len(a) - len(labels), len(b) - len(labels)], 1).reshape(2, 1, 1)
-    return np.average(means, axis=1, weights=m * n / (m + n)), np.sqrt(squares / dof)
+def _pooled_sd(trials: Array, strata: Array) -> Array:
+    """Return the standard deviation of the trials around their own stratum's mean."""
+    parts = [trials[strata == label] for label in np.unique(strata)]
+    squares = sum(len(part) * part.var(axis=0) for part in parts)
+    return np.sqrt(squares / max(len(trials) - len(parts), 1))
 
 
 def warned(result: R) -> R:
-    """Warn of what puts a result's p-values in doubt, for scripts that never read its notes."""
-    for message in result.notes.loc[result.notes["kind"].isin(_IN_DOUBT), "message"]:
-        warn(message)
+    """Warn of what puts a result's p-values in doubt, and return it."""
+    warn_of(result.notes, _IN_DOUBT)
     return result

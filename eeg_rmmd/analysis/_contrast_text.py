@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..recordings._names import count, list_names
+from ._notes import warning_messages
 
 if TYPE_CHECKING:
     from ._contrast_result import Comparison, ContrastResult
@@ -29,7 +30,7 @@ def title(result: "Comparison") -> str:
 
 def warnings(result: "Comparison") -> list[str]:
     """Return the messages of the notes that are warnings."""
-    return list(dict.fromkeys(result.notes.loc[result.notes["level"] == "warning", "message"]))
+    return warning_messages(result.notes)
 
 
 def ranked(table: pd.DataFrame, method: str = "rmmd", by: str = "z") -> pd.DataFrame:

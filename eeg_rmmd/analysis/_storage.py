@@ -20,7 +20,6 @@ from .._folders import current_file, write_folder
 from .._paths import user_path
 from .._tsv import write_tsv
 from .._typing import Array, PathLike
-from ..recordings._trials import Note
 
 FORMAT_VERSION = 1
 _HEADER, _ARRAYS = "result.json", "arrays.npz"
@@ -140,12 +139,6 @@ def provenance(inputs: Iterable[dict[str, str]]) -> dict[str, Any]:
     versions = {"eeg_rmmd": __version__, "python": platform.python_version()}
     versions |= {module.__name__: module.__version__ for module in (mne, np, scipy, pd)}
     return {"inputs": list(inputs), "versions": versions}
-
-
-def notes_table(notes: Iterable[Note]) -> pd.DataFrame:
-    """Return notes as the table that results hold."""
-    columns = [field.name for field in dataclasses.fields(Note)]
-    return pd.DataFrame(map(dataclasses.astuple, notes), columns=columns, dtype=str)
 
 
 def _encode(column: pd.Series) -> tuple[Array, list[Any] | None]:

@@ -6,7 +6,6 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from .._errors import warn
 from .._resources import count_workers
 from .._settings import recorded
 from .._typing import Array, Rng
@@ -20,7 +19,8 @@ from ..stats._family import Decisions
 from ..stats._validate import Kappa
 from ._electrode_tests import Findings, examine_electrodes
 from ._groups import assign_groups, fdr_row
-from ._storage import notes_table, provenance
+from ._notes import notes_table, warn_of
+from ._storage import provenance
 from ._subject_result import SubjectResult
 from ._subject_settings import SubjectSettings
 
@@ -167,8 +167,7 @@ def analyze_subject(
     trials = load_trials(recording, settings, event_array=event_array, event_id=event_id)
     name = subject_name(recording) if name is None else str(name)
     result = analyze_trials(trials, settings, name=name, n_jobs=n_jobs, verbose=verbose)
-    for message in result.notes.loc[result.notes["kind"] == "no power", "message"]:
-        warn(message)
+    warn_of(result.notes, ["no power"])
     return result
 
 

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ._notes import warning_messages
+
 if TYPE_CHECKING:
     from ._subject_result import SubjectResult
 
@@ -70,7 +72,7 @@ def finding(result: "SubjectResult") -> str:
 
 def warnings(result: "SubjectResult") -> list[str]:
     """Return the warnings that qualify the finding, each once."""
-    return list(dict.fromkeys(result.notes.loc[result.notes["level"] == "warning", "message"]))
+    return warning_messages(result.notes)
 
 
 def details(result: "SubjectResult") -> list[str]:

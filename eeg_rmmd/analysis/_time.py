@@ -148,7 +148,7 @@ def compare_windows(
         tests=tests,
         electrodes=electrodes,
         clusters=clusters,
-        **describe(conditions, used, name, notes),
+        **describe(conditions, design, used, name, notes),
     )
 
 
@@ -170,8 +170,6 @@ def _plan_windows(conditions: Conditions, settings: TimeSettings) -> tuple[Array
     n_windows = max(round((n_times - width) / step) + 1, math.ceil((n_times - 1) / width))
     if n_windows == 1 and conditions.scheme != "baseline" and settings.window is None:
         width = n_times
-    elif n_windows == 1 and width < n_times - 1:
-        n_windows = 2
     return np.linspace(0, n_times - width, n_windows).round().astype(int), width
 
 

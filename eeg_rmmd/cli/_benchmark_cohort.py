@@ -5,7 +5,6 @@ from typing import Annotated
 
 from typer import Option
 
-from .._errors import check_choice
 from . import _options as opt
 
 _KIND, _PARTS = "cohort benchmark", ("timing", "levels")
@@ -27,16 +26,12 @@ def cohort(
 
     It takes about seven minutes, and needs two idle cores and 300 MB in the temporary folder.
     """
-    from .._folders import check_folder, write_folder
-    from .._tsv import write_tsv
     from ..benchmarks._cohort import describe, run_benchmark
     from ..benchmarks._cohort_levels import simulate_levels
+    from ._parts import check_tables, choose_parts, write_tables
 
-    parts = opt.split_names(only) or _PARTS
-    for part in parts:
-        check_choice("--only", part, _PARTS)
-    if out is not None:
-        check_folder(out, _KIND, [f"{part}.tsv" for part in parts])
+    parts = choose_parts(only, _PARTS)
+    check_tables(out, _KIND, parts)
     tables, verbose = {}, False if quiet else None
     if "timing" in parts:
         tables["timing"] = run_benchmark(small, large, paper_size=paper_size, verbose=verbose)
@@ -44,7 +39,4 @@ def cohort(
     if "levels" in parts:
         tables["levels"] = simulate_levels(verbose=verbose)
         print(tables["levels"].to_string(index=False, float_format="{:.3f}".format))
-    if out is not None:
-        with write_folder(out, _KIND) as folder:
-            for part, table in tables.items():
-                write_tsv(table, folder / f"{part}.tsv")
+    write_tables(out, _KIND, tables)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from .._errors import InputError, check_choice
+from .._errors import InputError
 from .._paths import user_path
 from . import _options as opt
 
@@ -41,23 +41,21 @@ def eeg(
     Their rivals are MNE's cluster test and t-max. --only timing takes under a minute, and needs an
     idle core.
     """
-    from .._folders import check_folder, write_folder
-    from .._tsv import write_tsv
     from ..benchmarks import _eeg as benchmark
     from ..benchmarks._eeg_levels import real_files
     from ..benchmarks._runner import Runner
+    from ._parts import check_tables, choose_parts, write_tables
 
-    parts = opt.split_names(only) or [p for p in benchmark.PARTS if p != "real" or data is not None]
-    for part in parts:
-        check_choice("--only", part, benchmark.PARTS)
+    parts = choose_parts(only, benchmark.PARTS)
+    if not only and data is None:
+        parts.remove("real")
     if "real" in parts:
         if data is None:
             raise InputError(
                 "The part real needs the public recordings: name their folder with --data."
             )
         real_files(data)
-    if out is not None:
-        check_folder(out, _KIND, [f"{part}.tsv" for part in parts])
+    check_tables(out, _KIND, parts)
     runner = Runner(rng, out and user_path(out) / ".cache", n_jobs, False if quiet else None)
     tables = {}
     for part in parts:
@@ -69,7 +67,4 @@ def eeg(
         print(benchmark.describe(part, tables[part]), end="\n\n", flush=True)
     if not only and data is None:
         print("The error rates on real recordings were left out: they need --data.")
-    if out is not None:
-        with write_folder(out, _KIND) as folder:
-            for part, table in tables.items():
-                write_tsv(table, folder / f"{part}.tsv")
+    write_tables(out, _KIND, tables)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from .._errors import check_choice, import_extra
+from .._errors import import_extra
 from . import _options as opt
 
 
@@ -22,18 +22,14 @@ def speed(
 
     It takes about twelve minutes, on simulated data, and needs two idle cores.
     """
-    from .._folders import check_folder, write_folder
     from .._progress import progress
-    from .._tsv import write_tsv
     from ..benchmarks._speed import PARTS, Sizes, measure
+    from ._parts import check_tables, choose_parts, write_tables
 
-    parts = opt.split_names(only) or list(PARTS)
-    for part in parts:
-        check_choice("--only", part, PARTS)
+    parts = choose_parts(only, PARTS)
     if {"growth", "start"} & set(parts):
         import_extra("psutil", "benchmark")
-    if out is not None:
-        check_folder(out, "speed benchmark", [f"{part}.tsv" for part in parts])
+    check_tables(out, "speed benchmark", parts)
     if not find_spec("hyppo"):
         print('hyppo is left out. To add it: python -m pip install ".[benchmark]"')
     tables = {}
@@ -41,7 +37,4 @@ def speed(
         tables[part] = table = measure(part, Sizes())
         text = table.to_string(index=False, float_format="{:,.3f}".format, na_rep="n/a")
         print(f"\n{part}: {PARTS[part].__doc__}\n{text}", flush=True)
-    if out is not None:
-        with write_folder(out, "speed benchmark") as folder:
-            for part, table in tables.items():
-                write_tsv(table, folder / f"{part}.tsv")
+    write_tables(out, "speed benchmark", tables)

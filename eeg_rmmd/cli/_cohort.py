@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Exit, Option
 
-from .._paths import user_path
 from . import _options as opt
 
 if TYPE_CHECKING:
@@ -44,7 +43,7 @@ def cohort(
 
     loaded = load_study(
         study,
-        out=None if out is None else user_path(out).absolute(),
+        out=out,
         engine=engine or ("dask" if scheduler else None),
         n_jobs=n_jobs,
         scheduler=scheduler,

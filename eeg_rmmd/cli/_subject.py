@@ -1,12 +1,10 @@
 """The ``subject`` command."""
 
-import warnings
 from pathlib import Path
 from typing import Annotated, Literal
 
 from typer import Option
 
-from .._errors import ResultWarning
 from . import _options as opt
 
 
@@ -65,45 +63,50 @@ def subject(
 ) -> None:
     """Find the electrodes that carry one subject's response."""
     from .._folders import check_folder
-    from ..analysis._subject import analyze_subject
+    from .._resources import count_workers
+    from ..analysis._subject import analyze_trials
+    from ..analysis._subject_settings import SubjectSettings
+    from ..recordings._files import subject_name
+    from ..recordings._load import load_trials
 
     check_folder(out, "subject", ["result.json", "report.html", "electrodes.tsv"])
-    with warnings.catch_warnings():
-        # The summary repeats these.
-        warnings.filterwarnings("ignore", ".* could not reject|A mean kappa", ResultWarning)
-        result = analyze_subject(
-            files,
-            events=events,
-            visual_field=visual_field,
-            tmin=tmin,
-            tmax=tmax,
-            picks=opt.split_names(picks),
-            exclude=opt.split_names(exclude) or (),
-            montage=montage,
-            l_freq=l_freq,
-            h_freq=h_freq,
-            resample=resample,
-            reference=opt.parse_reference(reference),
-            baseline=opt.parse_baseline(baseline),
-            reject_uv=reject_uv,
-            features=features,
-            bands=opt.parse_bands(bands),
-            scaling=scaling,
-            kappa=opt.parse_kappa(kappa),
-            null=null,
-            n_permutations=n_permutations,
-            alpha=alpha,
-            correction=correction,
-            seed_electrode=seed_electrode,
-            rule=rule,
-            n_patterns=n_patterns,
-            groups=groups,
-            block_size=block_size,
-            name=name,
-            n_jobs=n_jobs,
-            rng=rng,
-            verbose=False if quiet else None,
-        )
+    settings = SubjectSettings.parse(
+        events=events,
+        visual_field=visual_field,
+        tmin=tmin,
+        tmax=tmax,
+        picks=opt.split_names(picks),
+        exclude=opt.split_names(exclude) or (),
+        montage=montage,
+        l_freq=l_freq,
+        h_freq=h_freq,
+        resample=resample,
+        reference=opt.parse_reference(reference),
+        baseline=opt.parse_baseline(baseline),
+        reject_uv=reject_uv,
+        features=features,
+        bands=opt.parse_bands(bands),
+        scaling=scaling,
+        kappa=opt.parse_kappa(kappa),
+        null=null,
+        n_permutations=n_permutations,
+        alpha=alpha,
+        correction=correction,
+        seed_electrode=seed_electrode,
+        rule=rule,
+        n_patterns=n_patterns,
+        groups=groups,
+        block_size=block_size,
+        rng=rng,
+    )
+    count_workers(n_jobs)
+    result = analyze_trials(
+        load_trials(files, settings),
+        settings,
+        name=subject_name(files) if name is None else name,
+        n_jobs=n_jobs,
+        verbose=False if quiet else None,
+    )
     result.save(out)
     print(result.summary())
     print(f"Report: {out / 'report.html'}")

@@ -12,7 +12,6 @@ from filelock import FileLock, Timeout
 
 from .._errors import InputError, warn
 from .._folders import check_folder, finish_folder
-from .._paths import user_path
 from .._progress import is_shown, progress
 from .._resources import count_workers
 from .._typing import PathLike
@@ -89,7 +88,7 @@ def run_study(
     address = client if isinstance(client, str) else None
     loaded = load_study(
         study,
-        out=None if out is None else user_path(out).absolute(),
+        out=out,
         engine="dask" if address else engine,
         n_jobs=n_jobs,
         scheduler=address,
@@ -119,7 +118,7 @@ def plan_study(study: PathLike | Mapping[str, Any], *, out: PathLike | None = No
         A row for each subject's analysis and for each of its contrasts: ``subject, step, run``
         (whether it would), ``reason`` and ``recordings``.
     """
-    loaded = load_study(study, out=None if out is None else user_path(out).absolute())
+    loaded = load_study(study, out=out)
     return list_steps(make_plan(loaded))
 
 

@@ -36,7 +36,15 @@ INHERITED = (
     "rng",
 )
 OVERRIDE_KEYS = ("exclude_files", "contrasts")
-_SLURM_WORDS = {"partition": "queue", "time": "walltime", "mem": "memory"}
+# Keys that users bring to a table from elsewhere, with what to tell them.
+_NOT_IN_SLURM = {
+    theirs: f"There is no option {theirs!r}. Did you mean {ours!r}?"
+    for theirs, ours in (("partition", "queue"), ("time", "walltime"), ("mem", "memory"))
+}
+_NOT_IN_CONTRASTS = {
+    key: f"{key} is for time-resolved contrasts, which studies do not run."
+    for key in TimeSettings.model_fields
+}
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}")
 
 
@@ -77,7 +85,7 @@ class Study:
             if change is False:
                 continue
             with _within(f"[contrasts.{name}]"):
-                _check_table(change, ContrastSettings.model_fields)
+                _check_table(change, ContrastSettings.model_fields, hints=_NOT_IN_CONTRASTS)
                 settings = self._parse(ContrastSettings, _merge(inherited, table, change))
             # The group test takes the subjects' p-values as independent, so their permutations
             # must be too. Names, unlike places in a list, do not depend on who else is there.
@@ -102,8 +110,12 @@ class Study:
         return kind.parse(**options)
 
 
-def load_study(source: PathLike | Mapping[str, Any], **changes: Any) -> Study:
-    """Validate a study file or a mapping like it. ``changes`` replace keys unless they are None."""
+def load_study(
+    source: PathLike | Mapping[str, Any], *, out: PathLike | None = None, **changes: Any
+) -> Study:
+    """Validate a study file or a mapping like it. The options replace keys unless they are None."""
+    # Unlike the file's own paths, this one starts from the working directory.
+    changes["out"] = None if out is None else user_path(out).absolute()
     if isinstance(source, Mapping):
         values, base, name, where = dict(source), Path.cwd(), "Study", "the study"
     else:
@@ -143,20 +155,23 @@ def load_study(source: PathLike | Mapping[str, Any], **changes: Any) -> Study:
 
 def _check_files(steps: Mapping[str, Settings]) -> None:
     """Refuse a montage or a table of groups that would fail every subject."""
-    for step in map(dict, steps.values()):
-        if step["montage"] is not None:
-            montage_positions(step["montage"])
-        if (groups := step.get("groups")) is not None and not is_anatomy(groups):
-            check_table(groups)
+    for montage in dict.fromkeys(dict(step)["montage"] for step in steps.values()):
+        if montage is not None:
+            montage_positions(montage)
+    groups = getattr(steps.get(ANALYSIS), "groups", None)
+    if groups is not None and not is_anatomy(groups):
+        check_table(groups)
 
 
 def _parse_tables(values: dict[str, Any]) -> dict[str, Any]:
     """Parse the tables one by one, so that a message can say which one is wrong."""
     parsed: dict[str, Any] = {}
-    for key, kind in (("group", GroupSettings), ("slurm", Slurm)):
+    for key, kind, hints in (("group", GroupSettings, None), ("slurm", Slurm, _NOT_IN_SLURM)):
         if key in values:
             with _within(f"[{key}]"):
-                parsed[key] = kind.parse(**_check_table(values[key], kind.model_fields))
+                parsed[key] = kind.parse(
+                    **_check_table(values[key], kind.model_fields, hints=hints)
+                )
     for key in ("contrasts", "comparisons", "overrides"):
         tables = values.get(key, {})
         if not isinstance(tables, Mapping) or not all(
@@ -167,7 +182,7 @@ def _parse_tables(values: dict[str, Any]) -> dict[str, Any]:
             _check_names(key, list(tables))
     for name, table in values.get("contrasts", {}).items():
         with _within(f"[contrasts.{name}]"):
-            _check_table(table, ContrastSettings.model_fields)
+            _check_table(table, ContrastSettings.model_fields, hints=_NOT_IN_CONTRASTS)
     parsed["comparisons"] = {}
     for name, table in values.get("comparisons", {}).items():
         with _within(f"[comparisons.{name}]"):
@@ -189,16 +204,16 @@ def _check_names(key: str, names: list[str]) -> None:
         taken.add(name.lower())
 
 
-def _check_table(table: Any, known: Any, noun: str = "option") -> Mapping[str, Any]:
+def _check_table(
+    table: Any, known: Any, noun: str = "option", hints: Mapping[str, str] | None = None
+) -> Mapping[str, Any]:
     if not isinstance(table, Mapping):
         raise InputError(f"A table of {noun}s is needed, not {table!r}.")
     for key in table:
         if key in known:
             continue
-        if known is ContrastSettings.model_fields and key in TimeSettings.model_fields:
-            raise InputError(f"{key} is for time-resolved contrasts, which studies do not run.")
-        if known is Slurm.model_fields and key in _SLURM_WORDS:
-            raise InputError(f"There is no option {key!r}. Did you mean {_SLURM_WORDS[key]!r}?")
+        if hints and key in hints:
+            raise InputError(hints[key])
         if noun == "option" and key in (*StudySettings.model_fields, *SubjectSettings.model_fields):
             raise InputError(f"The option {key!r} belongs above the first [table] of the file.")
         raise InputError(f"There is no {noun} {key!r}.{suggest(key, known)}")

@@ -12,7 +12,8 @@ import pytest
 from matplotlib.colors import to_hex
 
 import eeg_rmmd as er
-from eeg_rmmd.analysis._storage import notes_table, provenance
+from eeg_rmmd.analysis._notes import notes_table
+from eeg_rmmd.analysis._storage import provenance
 from eeg_rmmd.recordings._trials import Note
 from eeg_rmmd.viz._style import VERMILION
 
