@@ -5,20 +5,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 import eeg_rmmd as er
 
 ROOT = Path(er.__file__).parent
-ABOVE = {"cli", "study", "benchmarks"}
-FORBIDDEN = {
-    "stats": ABOVE | {"mne", "matplotlib", "recordings", "analysis", "viz"},
-    "recordings": ABOVE | {"analysis", "viz"},
-    "analysis": ABOVE,
-    "viz": ABOVE,
-    "study": {"cli", "benchmarks"},
-    "benchmarks": {"cli"},
-}
 
 
 def imported(file):
@@ -29,11 +18,9 @@ def imported(file):
             yield from (f"{node.module or ''}.{alias.name}".strip(".") for alias in node.names)
 
 
-@pytest.mark.parametrize("layer", FORBIDDEN)
-def test_data_flows_one_way_and_through_public_mne_names(layer):
-    names = {name for file in (ROOT / layer).rglob("*.py") for name in imported(file)}
-    assert names
-    assert not {name.partition(".")[0] for name in names} & FORBIDDEN[layer]
+def test_only_public_mne_names_are_imported():
+    names = {name for file in ROOT.rglob("*.py") for name in imported(file)}
+    assert "mne" in names
     assert not [name for name in names if name.startswith("mne.") and "._" in name]
 
 

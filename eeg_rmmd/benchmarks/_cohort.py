@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from .._errors import InputError, import_extra
-from .._progress import progress
-from ..recordings._simulate import simulate_subject
+from .._core._errors import InputError, import_extra
+from .._core._progress import progress
+from ..simulation._simulate import simulate_subject
 from ._measure import watch_python
 
 SIZE: dict[str, Any] = {"n_trials": 120, "sfreq": 256}  # with 64 electrodes and 78 samples

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from .._progress import progress
-from .._resources import threads
-from .._typing import Array
-from ..stats._group import combine_subjects, compare_subjects, least_prevalence
+from .._core._progress import progress
+from .._core._resources import threads
+from .._core._typing import Array
+from ..stats.subjects._combine import combine_subjects, compare_subjects, least_prevalence
 from ._runner import binomial_interval
 
 _ALPHA, _N_ELECTRODES = 0.05, 32

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._resources import threads
-from ..analysis._contrast import compare_conditions
-from ..analysis._time import compare_over_time
-from ..recordings._simulate import simulate_conditions
+from .._core._resources import threads
+from ..contrast._run import compare_conditions
+from ..contrast._time_run import compare_over_time
+from ..simulation._simulate import simulate_conditions
 from . import _eeg_coverage as coverage
 from . import _eeg_levels as levels
 from . import _eeg_power as power

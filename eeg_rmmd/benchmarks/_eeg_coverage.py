@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._typing import Array
-from ..stats._contrast import gaussian_matrix
-from ..stats._contrast_designs import Design, PairedDesign, StratifiedDesign
-from ..stats._effects import distance_interval, entropy_difference, own_means
+from .._core._typing import Array
+from ..stats.conditions._effects import distance_interval, entropy_difference, own_means
+from ..stats.conditions._scan import gaussian_matrix
+from ..stats.designs._trials import Design, PairedDesign, StratifiedDesign
 from ._runner import Row
 
 # As in EEG, a few directions hold most of the variance.

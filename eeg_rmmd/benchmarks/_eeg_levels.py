@@ -9,14 +9,14 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError
-from ..analysis._contrast import compare_conditions, compare_to_baseline, compare_trials
-from ..analysis._contrast_result import Comparison
-from ..analysis._contrast_settings import ContrastSettings
-from ..analysis._contrast_trials import Conditions, load_conditions
-from ..analysis._time import compare_over_time
-from ..recordings._read import read_recording
-from ..recordings._simulate import simulate_conditions, simulate_subject
+from .._core._errors import InputError
+from ..contrast._conditions import Conditions, load_conditions
+from ..contrast._result import Comparison
+from ..contrast._run import compare_conditions, compare_to_baseline, compare_trials
+from ..contrast._settings import ContrastSettings
+from ..contrast._time_run import compare_over_time
+from ..io._read import read_recording
+from ..simulation._simulate import simulate_conditions, simulate_subject
 from ._runner import Row
 
 # With 99 permutations, an exact test's level at 0.05 is 0.05 itself.

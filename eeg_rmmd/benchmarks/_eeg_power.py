@@ -6,13 +6,13 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._typing import Array
-from ..analysis._contrast import compare_conditions
-from ..analysis._time import compare_over_time
-from ..recordings._features import BANDS, band_power
-from ..recordings._simulate import simulate_conditions
-from ..stats._corrections import max_pvalues
-from ..stats._permutations import draw_labels
+from .._core._typing import Array
+from ..contrast._run import compare_conditions
+from ..contrast._time_run import compare_over_time
+from ..simulation._simulate import simulate_conditions
+from ..stats.designs._permutations import draw_labels
+from ..stats.inference._corrections import max_pvalues
+from ..stats.views._features import BANDS, band_power
 from ._runner import Row
 
 ALPHA = 0.05

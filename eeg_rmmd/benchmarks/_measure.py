@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from .._errors import import_extra
+from .._core._errors import import_extra
 
 Key = TypeVar("Key", bound=Hashable)
 

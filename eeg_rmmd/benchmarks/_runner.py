@@ -14,9 +14,9 @@ from scipy import special
 from threadpoolctl import threadpool_limits
 
 from .. import __version__
-from .._progress import progress
-from .._resources import count_workers
-from .._typing import Array
+from .._core._progress import progress
+from .._core._resources import count_workers
+from .._core._typing import Array
 from ..stats._validate import check_count
 
 Row: TypeAlias = Mapping[str, Any]

@@ -15,15 +15,15 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from .._errors import import_extra
-from .._resources import threads
-from .._typing import Array
-from ..analysis._subject import analyze_subject
-from ..recordings._features import scale_features
-from ..recordings._simulate import simulate_subject
-from ..stats._kernels import median_distance
-from ..stats._multi_sample import pairwise_test
-from ..stats._two_sample import two_sample_test
+from .._core._errors import import_extra
+from .._core._resources import threads
+from .._core._typing import Array
+from ..simulation._simulate import simulate_subject
+from ..stats.electrodes._multi_sample import pairwise_test
+from ..stats.kernels._kernels import median_distance
+from ..stats.two_sample._test import two_sample_test
+from ..stats.views._features import scale_features
+from ..subject._run import analyze_subject
 from ._measure import time_calls, watch_python
 from ._runner import Runner, rates
 

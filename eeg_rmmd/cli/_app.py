@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from .. import __version__
-from .._errors import InputError, ResultWarning
+from .._core._errors import InputError, ResultWarning
 
 # Each command is the function of that name in the module `_<name>`. These modules import the
 # library inside their functions, so that --help stays quick.

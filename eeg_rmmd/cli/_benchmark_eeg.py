@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from .._errors import InputError
-from .._paths import user_path
+from .._core._errors import InputError
+from .._core._paths import user_path
 from . import _options as opt
 
 _KIND = "eeg benchmark"

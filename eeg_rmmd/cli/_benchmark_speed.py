@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from .._errors import import_extra
+from .._core._errors import import_extra
 from . import _options as opt
 
 
@@ -22,7 +22,7 @@ def speed(
 
     It takes about twelve minutes, on simulated data, and needs two idle cores.
     """
-    from .._progress import progress
+    from .._core._progress import progress
     from ..benchmarks._speed import PARTS, Sizes, measure
     from ._parts import check_tables, choose_parts, write_tables
 

@@ -59,7 +59,7 @@ def cohort(
 
 
 def _print_plan(study: "Study") -> None:
-    from ..recordings._names import count, list_names
+    from .._core._words import count, list_names
     from ..study._plan import make_plan
     from ..study._run import check_out, list_steps
     from ..study._settings import Slurm

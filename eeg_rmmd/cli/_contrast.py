@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from typer import Option
 
-from .._errors import InputError
+from .._core._errors import InputError
 from . import _options as opt
 
 
@@ -120,12 +120,12 @@ def contrast(
     else:
         options.update(regions=_parse_regions(regions))
 
-    from .._folders import check_folder
-    from ..analysis._contrast import compare_trials
-    from ..analysis._contrast_settings import ContrastSettings, TimeSettings
-    from ..analysis._contrast_steps import prepare
-    from ..analysis._time import compare_windows
-    from ..recordings._files import subject_name
+    from .._core._folders import check_folder
+    from ..contrast._run import compare_trials
+    from ..contrast._settings import ContrastSettings, TimeSettings
+    from ..contrast._steps import prepare
+    from ..contrast._time_run import compare_windows
+    from ..io._files import subject_name
 
     kind = "time-resolved" if over_time else "contrast"
     check_folder(out, kind, ["result.json", "report.html", "electrodes.tsv"])

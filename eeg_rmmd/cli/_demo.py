@@ -14,7 +14,7 @@ def demo(
     It needs no data and no network. Each subject's result goes into a subfolder, beside the
     figures and the report across subjects.
     """
-    from ..study._demo import describe, run_demo
+    from ..simulation._demo import describe, run_demo
 
     results = run_demo(out, n_jobs=n_jobs, rng=rng, verbose=False if quiet else None)
     print(describe(results))

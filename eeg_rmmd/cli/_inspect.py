@@ -8,6 +8,6 @@ def inspect(files: opt.Files, montage: opt.Montage = None) -> None:
 
     It ends with a command to start from.
     """
-    from ..recordings._inspect import inspect_recording
+    from ..trials._inspect import inspect_recording
 
     print(inspect_recording(files, montage=montage))

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from .._errors import InputError
+from .._core._errors import InputError
 
 Files = Annotated[
     list[Path], Argument(metavar="FILE...", help="One subject's recording, or its runs.")

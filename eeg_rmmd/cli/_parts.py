@@ -4,9 +4,9 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from .._errors import check_choice
-from .._folders import check_folder, write_folder
-from .._tsv import write_tsv
+from .._core._errors import check_choice
+from .._core._folders import check_folder, write_folder
+from .._core._tsv import write_tsv
 from ._options import split_names
 
 

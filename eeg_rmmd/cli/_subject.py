@@ -62,12 +62,12 @@ def subject(
     quiet: opt.Quiet = False,
 ) -> None:
     """Find the electrodes that carry one subject's response."""
-    from .._folders import check_folder
-    from .._resources import count_workers
-    from ..analysis._subject import analyze_trials
-    from ..analysis._subject_settings import SubjectSettings
-    from ..recordings._files import subject_name
-    from ..recordings._load import load_trials
+    from .._core._folders import check_folder
+    from .._core._resources import count_workers
+    from ..io._files import subject_name
+    from ..subject._run import analyze_trials
+    from ..subject._settings import SubjectSettings
+    from ..trials._load import load_trials
 
     check_folder(out, "subject", ["result.json", "report.html", "electrodes.tsv"])
     settings = SubjectSettings.parse(

@@ -7,8 +7,8 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import InputError
-from .._typing import Array, Rng
+from .._core._errors import InputError
+from .._core._typing import Array, Rng
 
 Kappa: TypeAlias = Literal["auto"] | float | tuple[float, float]
 Penalties: TypeAlias = tuple[float, float] | None  # None lets the data choose

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError, import_extra
+from .._core._errors import InputError, import_extra
 from ._local import ONE_THREAD, Engine, Lost
 from ._settings import Slurm, StudySettings
 

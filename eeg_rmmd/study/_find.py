@@ -8,11 +8,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError, import_extra, suggest
-from .._paths import user_path
-from ..recordings._files import RECORDING_SUFFIXES, recording_files, subject_name
-from ..recordings._names import list_names, natural
-from ..recordings._trials import Note
+from .._core._errors import InputError, import_extra, suggest
+from .._core._notes import Note
+from .._core._paths import user_path
+from .._core._words import list_names, natural
+from ..io._files import RECORDING_SUFFIXES, recording_files, subject_name
 from ._study import Study
 
 Recordings = dict[str, list[Path]]

@@ -6,9 +6,9 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
-from .._errors import InputError, suggest
-from ..recordings._files import subject_name
-from ..recordings._names import list_names
+from .._core._errors import InputError, suggest
+from .._core._words import list_names
+from ..io._files import subject_name
 
 _DEVICES = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")  # Windows allows no such folder
 _LONGEST = 48

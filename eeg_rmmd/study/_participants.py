@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from .._errors import InputError, suggest
-from ..analysis._cohort import Groups
-from ..recordings._names import list_names
-from ..recordings._tables import read_table, rename_headings
-from ..recordings._trials import Note
+from .._core._errors import InputError, suggest
+from .._core._notes import Note
+from .._core._tables import read_table, rename_headings
+from .._core._words import list_names
+from ..cohort._run import Groups
 from ._names import Roster
 from ._settings import Comparison
 from ._study import Study

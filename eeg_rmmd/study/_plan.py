@@ -5,10 +5,10 @@ from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
-from ..analysis._cohort import Groups
-from ..recordings._files import recording_files, remembered_listings
-from ..recordings._trials import Note
+from .._core._errors import InputError
+from .._core._notes import Note
+from ..cohort._run import Groups
+from ..io._files import recording_files, remembered_listings
 from ._find import find_recordings
 from ._names import Roster, folder_names
 from ._participants import find_groups

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from .._folders import current_file
-from .._settings import Settings, recorded
-from ..recordings._files import file_sha256
+from .._core._folders import current_file
+from .._core._settings import Settings, recorded
+from ..io._files import file_sha256
 
 RECORD = ".eeg-rmmd-record.json"
 _HASHES = ".eeg-rmmd-hashes.json"

@@ -10,15 +10,15 @@ from typing import Any, Literal
 import pandas as pd
 from filelock import FileLock, Timeout
 
-from .._errors import InputError, warn
-from .._folders import check_folder, finish_folder
-from .._progress import is_shown, progress
-from .._resources import count_workers
-from .._typing import PathLike
-from ..analysis._cohort import ANALYSIS
-from ..analysis._cohort_result import CohortResult
-from ..recordings._names import count, list_names
-from ._group import BIDS_FILES, write_group
+from .._core._errors import InputError, warn
+from .._core._folders import check_folder, finish_folder
+from .._core._progress import is_shown, progress
+from .._core._resources import count_workers
+from .._core._typing import PathLike
+from .._core._words import count, list_names
+from ..cohort._result import CohortResult
+from ..cohort._run import ANALYSIS
+from ._cohort import BIDS_FILES, write_group
 from ._local import Engine, LocalEngine, Lost
 from ._plan import Plan, make_plan, survey
 from ._records import Hashes

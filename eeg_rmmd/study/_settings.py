@@ -6,8 +6,8 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_validator
 
-from .._resources import count_workers
-from .._settings import Settings
+from .._core._resources import count_workers
+from .._core._settings import Settings
 
 Names = tuple[str, ...]
 

@@ -11,19 +11,19 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, check_choice, suggest
-from .._paths import user_path
-from .._settings import Settings
-from .._typing import PathLike
-from ..analysis._cohort import ANALYSIS
-from ..analysis._cohort_tests import SUBJECT_MEASURES
-from ..analysis._contrast_settings import ContrastSettings, TimeSettings
-from ..analysis._group_tables import check_table
-from ..analysis._groups import is_anatomy
-from ..analysis._subject_settings import SubjectSettings
-from ..recordings._montage import montage_positions
-from ..recordings._preparation import Preparation
-from ..recordings._tables import read_text
+from .._core._errors import InputError, check_choice, suggest
+from .._core._paths import user_path
+from .._core._settings import Settings
+from .._core._tables import read_text
+from .._core._typing import PathLike
+from ..cohort._run import ANALYSIS
+from ..cohort._tests import SUBJECT_MEASURES
+from ..contrast._settings import ContrastSettings, TimeSettings
+from ..sensors._group_tables import check_table
+from ..sensors._groups import is_anatomy
+from ..sensors._montage import montage_positions
+from ..subject._settings import SubjectSettings
+from ..trials._preparation import Preparation
 from ._settings import Comparison, GroupSettings, Slurm, StudySettings, as_names
 
 # What a contrast takes from the top of the file. The other shared keys, such as scaling and

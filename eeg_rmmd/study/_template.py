@@ -4,8 +4,8 @@ import json
 import os
 from pathlib import Path
 
-from .._errors import InputError
-from .._paths import user_path
+from .._core._errors import InputError
+from .._core._paths import user_path
 
 # A line that starts with "# " and has " = " or is a [table] works once its "# " is removed.
 _TEMPLATE = """\

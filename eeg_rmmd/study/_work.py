@@ -13,14 +13,14 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from .. import __version__
-from .._errors import InputError, ResultWarning
-from .._folders import check_folder, finish_folder, write_folder
-from .._settings import Settings
-from ..analysis._cohort import ANALYSIS
-from ..analysis._cohort_summary import Summary, summarize
-from ..analysis._read import read_result
-from ..analysis._subject_settings import SubjectSettings
-from ..viz._cohort_pages import Page
+from .._core._errors import InputError, ResultWarning
+from .._core._folders import check_folder, finish_folder, write_folder
+from .._core._settings import Settings
+from ..cohort._pages import Page
+from ..cohort._run import ANALYSIS
+from ..cohort._summary import Summary, summarize
+from ..results._read import read_result
+from ..subject._settings import SubjectSettings
 from ._records import Hashes, read_record, step_key, what_changed, write_record
 
 NO_REPORT = "no report yet"
@@ -132,13 +132,13 @@ def _run_step(task: Task, step: str) -> dict[str, Any]:
 
 
 def _compute(task: Task, settings: Any) -> Any:
-    from ..analysis._subject import analyze_trials
-    from ..recordings._load import load_trials
+    from ..subject._run import analyze_trials
+    from ..trials._load import load_trials
 
     files = list(task.recordings)
     if isinstance(settings, SubjectSettings):
         return analyze_trials(load_trials(files, settings), settings, name=task.name, verbose=False)
-    from ..analysis._contrast import run_contrast
+    from ..contrast._run import run_contrast
 
     return run_contrast(files, settings, name=task.name, verbose=False)
 

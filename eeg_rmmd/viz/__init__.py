@@ -1,1 +1,1 @@
-"""Figures and HTML reports, drawn from results alone."""
+"""How to draw a head, a waveform or an image. Nothing here knows a result."""

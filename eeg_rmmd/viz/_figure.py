@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from .._errors import InputError
+from .._core._errors import InputError
 from ._style import RC
 
 DPI = 200

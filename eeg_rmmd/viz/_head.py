@@ -19,7 +19,7 @@ from scipy.interpolate import griddata
 from scipy.spatial import ConvexHull, KDTree
 from scipy.spatial.distance import cdist
 
-from .._typing import Array
+from .._core._typing import Array
 from ._layout import Layout, flatten
 from ._scaled_text import ScaledText
 from ._style import GREY, INK, SEQUENTIAL, plain

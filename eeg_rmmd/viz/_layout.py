@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from .._typing import Array
-from ..recordings._sphere import fit_sphere
+from .._core._typing import Array
+from ..sensors._sphere import fit_sphere
 
 _LARGEST_DISC = 0.105
 

@@ -6,7 +6,7 @@ from scipy import stats
 
 from eeg_rmmd.benchmarks import _eeg, _eeg_coverage, _eeg_levels, _eeg_power
 from eeg_rmmd.benchmarks._runner import Runner, rates
-from eeg_rmmd.stats._permutations import draw_labels
+from eeg_rmmd.stats.designs._permutations import draw_labels
 
 
 def test_t_max_is_the_maximum_of_scipys_t():

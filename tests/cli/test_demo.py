@@ -4,7 +4,7 @@ import pandas as pd
 
 import eeg_rmmd as er
 from eeg_rmmd.cli import main
-from eeg_rmmd.study import _demo
+from eeg_rmmd.simulation import _demo
 
 
 def test_the_demo_finds_the_simulated_response_and_links_its_subjects(

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import eeg_rmmd as er
-from eeg_rmmd.analysis._storage import FORMAT_VERSION
+from eeg_rmmd.results._storage import FORMAT_VERSION
 
 KINDS = {
     "subject": er.SubjectResult,

@@ -42,7 +42,7 @@ def study(recordings, tmp_path):
 @pytest.fixture
 def no_figures(monkeypatch):
     """Leave out the group's figures, which take most of a tiny study's time."""
-    monkeypatch.setattr("eeg_rmmd.viz._cohort_report.write_cohort_report", lambda *_, **__: None)
+    monkeypatch.setattr("eeg_rmmd.cohort._report.write_cohort_report", lambda *_, **__: None)
 
 
 @pytest.fixture

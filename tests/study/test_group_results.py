@@ -14,7 +14,7 @@ import pytest
 from scipy import stats
 
 import eeg_rmmd as er
-from eeg_rmmd.analysis._cohort_tests import measure_maps
+from eeg_rmmd.cohort._tests import measure_maps
 from eeg_rmmd.study import _work
 
 CONTRAST = '[contrasts.x]\na = "a"\nb = "b"\n'
@@ -91,7 +91,7 @@ def test_the_report_keeps_names_as_text_and_its_links_work(study, monkeypatch):
     lines = f'{CONTRAST}[comparisons.g]\na = "s*"\nb = ["=1+1", "{odd}"]\nmeasures = "x"\n'
     file = study(lines + "[group]\nmax_pages = 1")
     with monkeypatch.context() as patch:
-        patch.setattr("eeg_rmmd.viz._cohort_report.write_cohort_report", lambda *_, **__: None)
+        patch.setattr("eeg_rmmd.cohort._report.write_cohort_report", lambda *_, **__: None)
         with pytest.warns(er.ResultWarning):
             er.run_study(file, engine="serial")
     # Switched on later, the subjects' reports come from their saved results.

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import eeg_rmmd as er
-from eeg_rmmd import _folders
+from eeg_rmmd._core import _folders
 from eeg_rmmd.cli import main
 from eeg_rmmd.study import _records, _work
 

@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 import eeg_rmmd as er
-from eeg_rmmd.analysis._contrast_settings import ContrastSettings
-from eeg_rmmd.analysis._subject_settings import SubjectSettings
 from eeg_rmmd.cli import main
+from eeg_rmmd.contrast._settings import ContrastSettings
 from eeg_rmmd.study._plan import make_plan
 from eeg_rmmd.study._settings import Comparison, GroupSettings, Slurm, StudySettings
 from eeg_rmmd.study._study import OVERRIDE_KEYS, load_study
+from eeg_rmmd.subject._settings import SubjectSettings
 
 ROOT = Path(__file__).parents[2]
 CONTRAST = '[contrasts.x]\na = "a"\nb = "b"\n'

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._errors import ResultWarning
-from ...stats._planning import estimate_power
-from ...stats._two_sample import two_sample_test
+from ..._core._errors import ResultWarning
+from ...stats.two_sample._planning import estimate_power
+from ...stats.two_sample._test import two_sample_test
 from .._runner import Runner, rates
 from ._plan import ALPHA, N_PERMUTATIONS, Plan
 from ._problems import PROBLEMS

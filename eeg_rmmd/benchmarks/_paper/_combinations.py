@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..._typing import Array
-from ...stats._calibration import Calibration, Parts
-from ...stats._kernels import resolve_kernel
-from ...stats._omnibus import omnibus_components
-from ...stats._permutations import draw_labels
-from ...stats._relabelling import Relabelling, rank_pvalue
-from ...stats._two_sample import independent_parts
+from ..._core._typing import Array
+from ...stats.designs._permutations import draw_labels
+from ...stats.designs._relabelling import Relabelling, rank_pvalue
+from ...stats.inference._calibration import Calibration, Parts
+from ...stats.kernels._kernels import resolve_kernel
+from ...stats.two_sample._omnibus import omnibus_components
+from ...stats.two_sample._test import independent_parts
 from .._runner import Runner, rates
 from ._plan import ALPHA, N_PERMUTATIONS, Plan
 from ._problems import PROBLEMS

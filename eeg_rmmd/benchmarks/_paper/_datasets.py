@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError, import_extra
-from ..._typing import Array
-from ...stats._corrections import sidak_level
+from ..._core._errors import InputError, import_extra
+from ..._core._typing import Array
+from ...stats.inference._corrections import sidak_level
 from ._plan import ALPHA
 
 CREDITS = {

@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._typing import Array
-from ...analysis._categorize import apply_rule
-from ...analysis._groups import fdr_row
-from ...analysis._subject import analyze_subject
-from ...analysis._subject_result import SubjectResult
-from ...analysis._subject_settings import SubjectSettings
-from ...recordings._features import scale_features
-from ...recordings._load import load_trials
-from ...recordings._simulate import simulate_subject
-from ...stats._calibration import METHODS
-from ...stats._engine import PairedSamples
-from ...stats._kernels import GaussianKernel
-from ...stats._margin import against_seed
+from ..._core._typing import Array
+from ...sensors._groups import fdr_row
+from ...simulation._simulate import simulate_subject
+from ...stats.electrodes._engine import PairedSamples
+from ...stats.electrodes._margin import against_seed
+from ...stats.inference._calibration import METHODS
+from ...stats.kernels._kernels import GaussianKernel
+from ...stats.views._features import scale_features
+from ...subject._categorize import apply_rule
+from ...subject._result import SubjectResult
+from ...subject._run import analyze_subject
+from ...subject._settings import SubjectSettings
+from ...trials._load import load_trials
 from .._runner import Runner
 from ._plan import Plan
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...stats._calibration import Calibration
-from ...stats._kernels import kernel_matrix, resolve_kernel
-from ...stats._relabelling import Relabelling
+from ...stats.designs._relabelling import Relabelling
+from ...stats.inference._calibration import Calibration
+from ...stats.kernels._kernels import kernel_matrix, resolve_kernel
 from .._runner import Runner, rates
 from ._datasets import Dataset
 from ._plan import ALPHA, N_PERMUTATIONS, Plan

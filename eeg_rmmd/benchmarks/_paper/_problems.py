@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..._typing import Array
+from ..._core._typing import Array
 
 Sampler: TypeAlias = Callable[[np.random.Generator, int], Array]
 _TURN = 2 * np.pi

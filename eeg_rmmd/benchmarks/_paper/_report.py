@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...viz import _html as html
+from ...results import _html as html
 from ...viz._figure import offscreen, save_figure
 from ._figures import draw_figures
 from ._tables import readable

@@ -9,12 +9,12 @@ from typing import Literal
 
 import pandas as pd
 
-from ..._errors import InputError, check_choice, warn
-from ..._folders import check_folder, write_folder
-from ..._paths import user_path
-from ..._tsv import write_tsv
-from ..._typing import PathLike
-from ...analysis._storage import provenance
+from ..._core._errors import InputError, check_choice, warn
+from ..._core._folders import check_folder, write_folder
+from ..._core._paths import user_path
+from ..._core._tsv import write_tsv
+from ..._core._typing import PathLike
+from ...results._storage import provenance
 from ...stats._validate import check_count
 from .._runner import Runner
 from . import _checks, _combinations, _efficiency, _power

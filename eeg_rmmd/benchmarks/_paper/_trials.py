@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._errors import ResultWarning
-from ..._typing import Array
-from ...stats._two_sample import two_sample_test
+from ..._core._errors import ResultWarning
+from ..._core._typing import Array
+from ...stats.two_sample._test import two_sample_test
 from .._runner import Runner, rates
 from ._datasets import Dataset
 from ._plan import ALPHA, N_PERMUTATIONS

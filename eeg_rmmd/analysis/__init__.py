@@ -1,1 +1,0 @@
-"""The subject analysis, contrasts, electrode groups, group statistics, and their results."""

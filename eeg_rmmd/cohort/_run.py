@@ -1,0 +1,181 @@
+"""From the subjects' summaries to the cohort's result."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._core._notes import Note
+from .._core._typing import Array
+from ..results._notes import notes_table
+from ..results._storage import provenance
+from ..stats.subjects._combine import MIN_GROUP
+from . import _notes as caution
+from ._result import CohortResult
+from ._summary import CONTRAST_COLUMNS, FDR_COLUMNS, SUBJECT_COLUMNS, Summary
+from ._tests import (
+    COMPARISON_COLUMNS,
+    categorization_frequency,
+    compare_maps,
+    group_contrasts,
+    measure_maps,
+    stack,
+)
+
+ANALYSIS = ""  # the name of a subject's own analysis among its steps; contrasts have theirs
+
+
+@dataclass(frozen=True)
+class Member:
+    """A subject of the cohort. One that failed has a message, and enters no group result."""
+
+    name: str
+    folder: str  # from the cohort's, with forward slashes
+    message: str = ""
+    steps: Mapping[str, Summary] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Groups:
+    """Two groups of subjects to compare."""
+
+    labels: tuple[str, str]
+    names: tuple[list[str], list[str]]
+    measures: tuple[str, ...] | None
+
+
+def combine_members(
+    members: Sequence[Member],
+    comparisons: Mapping[str, Groups],
+    *,
+    name: str,
+    settings: dict[str, Any],
+    floors: dict[str, float],
+    notes: Iterable[Note],
+    inputs: Iterable[dict[str, str]],
+) -> CohortResult:
+    """Compute the group results.
+
+    ``settings`` holds ``group`` (the tests' options), ``contrasts`` and ``rng``. ``floors`` has the
+    smallest p-value that a subject can reach in each contrast.
+    """
+    done = [member for member in members if not member.message]
+    subjects = _subject_table(members)
+    own = [({"subject": m.name}, m.steps[ANALYSIS]) for m in done if ANALYSIS in m.steps]
+    others = [
+        ({"subject": member.name, "contrast": contrast}, member.steps[contrast])
+        for contrast in settings["contrasts"]
+        for member in done
+        if contrast in member.steps
+    ]
+    electrodes = _long([(key, one.electrodes) for key, one in own], f"subject {SUBJECT_COLUMNS}")
+    rows = _long(
+        [(key | _counts(one), one.electrodes) for key, one in others],
+        f"subject contrast n_a n_b {CONTRAST_COLUMNS}",
+    )
+    alpha, n_permutations = settings["group"]["alpha"], settings["group"]["n_permutations"]
+    contrasts = group_contrasts(rows, alpha)
+    counts = caution.trial_counts(subjects, electrodes, rows)
+    found = [*notes, *caution.cohort_notes(subjects, electrodes, rows, counts, alpha)]
+    found += caution.field_notes(settings, len(own))
+    found += caution.contrast_power_notes(contrasts, floors, alpha)
+
+    maps = dict(measure_maps(subjects, electrodes, rows)) if comparisons else {}
+    usable = {member.name for member in done}
+    compared, membership = [], []
+    for label, groups in comparisons.items():
+        a, b = ([name for name in names if name in usable] for names in groups.names)
+        found += caution.comparison_notes(label, groups.labels, a, b, counts, alpha)
+        measures = [measure for measure in groups.measures or maps if measure in maps]
+        if min(len(a), len(b)) < MIN_GROUP or not measures:
+            continue
+        for measure in measures:
+            # Subjects can skip a contrast.
+            first, second = ([n for n in names if n in maps[measure].index] for names in (a, b))
+            if (first, second) != (a, b):
+                name_of = f"{label} on {measure}"
+                found += caution.comparison_notes(name_of, groups.labels, first, second, {}, alpha)
+        table = compare_maps(
+            maps,
+            a,
+            b,
+            measures=measures,
+            alpha=alpha,
+            n_permutations=n_permutations,
+            rng=settings["rng"],
+        )
+        compared.append(table.assign(comparison=label, a=groups.labels[0], b=groups.labels[1]))
+        for group, names in zip(groups.labels, (a, b), strict=True):
+            membership.append(pd.DataFrame({"comparison": label, "group": group, "subject": names}))
+    found += [
+        Note("warning", "subject", member.name, message)
+        for member in done
+        for message in _warnings(member)
+    ]
+    ch_names, positions = _mean_positions(one for m in done for one in m.steps.values())
+    return CohortResult(
+        name=name,
+        subjects=subjects,
+        electrodes=electrodes,
+        fdr=_long([(key, one.fdr) for key, one in own], f"subject {FDR_COLUMNS}"),
+        frequency=categorization_frequency(electrodes),
+        subject_contrasts=rows,
+        contrasts=contrasts,
+        comparisons=stack(compared, f"comparison a b {COMPARISON_COLUMNS}"),
+        members=stack(membership, "comparison group subject"),
+        notes=notes_table(found),
+        ch_names=ch_names,
+        positions=positions,
+        settings=settings,
+        provenance=provenance(inputs),
+    )
+
+
+def _subject_table(members: Sequence[Member]) -> pd.DataFrame:
+    rows = []
+    for member in members:
+        steps = {} if member.message else member.steps
+        first = steps.get(ANALYSIS) or next(iter(steps.values()), None)
+        rows.append(
+            {
+                "subject": member.name,
+                "status": "failed" if member.message else "ok",
+                "message": member.message or None,
+                "n_trials": sum(first.n_trials) if first else 0,
+                "n_electrodes": len(first.ch_names) if first else 0,
+                "n_warnings": 0 if member.message else len(_warnings(member)),
+                "folder": None if member.message else member.folder,
+            }
+        )
+    return pd.DataFrame(rows).astype({"message": str, "folder": str})
+
+
+def _warnings(member: Member) -> list[str]:
+    return list(dict.fromkeys(text for one in member.steps.values() for text in one.warnings))
+
+
+def _counts(summary: Summary) -> dict[str, Any]:
+    return {"n_a": summary.n_trials[0], "n_b": summary.n_trials[-1]}
+
+
+def _long(parts: Sequence[tuple[dict[str, Any], dict[str, Array]]], columns: str) -> pd.DataFrame:
+    """Join columns end to end, each part under its labels, without a DataFrame for each."""
+    if not parts:
+        return stack([], columns)
+    lengths = [len(part["method"]) for _, part in parts]
+    labels = pd.DataFrame([key for key, _ in parts])
+    values = {name: np.concatenate([part[name] for _, part in parts]) for name in parts[0][1]}
+    return labels.loc[labels.index.repeat(lengths)].reset_index(drop=True).assign(**values)
+
+
+def _mean_positions(summaries: Iterable[Summary]) -> tuple[list[str], Array]:
+    sums: dict[str, Array] = {}
+    for summary in summaries:
+        placed = np.isfinite(summary.positions).all(axis=1, keepdims=True)
+        counted = np.where(placed, np.hstack([summary.positions, placed]), 0)
+        for name, row in zip(summary.ch_names, counted, strict=True):
+            sums[name] = sums.get(name, 0) + row
+    totals = np.reshape(list(sums.values()), (-1, 4))
+    return list(sums), totals[:, :3] / np.where(totals[:, 3:] > 0, totals[:, 3:], np.nan)

@@ -1,0 +1,1 @@
+"""Where and when conditions differ in one subject."""

@@ -1,0 +1,284 @@
+"""From recordings to two conditions' trials, and how those may be relabelled."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._core._errors import InputError
+from .._core._notes import Note
+from .._core._quiet import quiet
+from .._core._typing import Array
+from .._core._words import count
+from ..io._events import find_events
+from ..io._runs import Run, open_runs
+from ..stats._validate import as_generator
+from ..stats.conditions._scan import check_reach
+from ..stats.designs._trials import Design, PairedDesign, StratifiedDesign
+from ..trials._load import load_trials
+from ..trials._trials import Trials
+from . import _checks as checks
+from ._selection import choose_events, metadata_column, select_trials
+from ._settings import ComparisonSettings
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    """Two conditions' trials. For a baseline, ``b`` is the segment before each trial of ``a``."""
+
+    a: Array  # (m, n_electrodes, n_times)
+    b: Array  # (n, n_electrodes, n_times); a baseline is as long as one test's segment
+    names: list[str]
+    times: Array
+    sfreq: float
+    ch_names: list[str]
+    positions: Array
+    inputs: tuple[dict[str, str], ...]
+    scheme: str  # "independent", "within", "paired" or "baseline"
+    strata: Array | None = None  # (m + n,), for "within"
+    notes: list[Note] = field(default_factory=list)
+
+    def design(self, settings: ComparisonSettings) -> Design:
+        """Draw the relabellings, unless they could give no significant result."""
+        rng, n_resamples = as_generator(settings.rng), settings.n_permutations
+        design: Design
+        if self.strata is not None:
+            design = StratifiedDesign(len(self.a), self.strata, n_resamples, rng)
+        elif self.scheme == "independent":
+            design = Design(len(self.a), len(self.b), n_resamples, rng)
+        else:
+            design = PairedDesign(len(self.a), n_resamples, rng)
+        check_reach(design, settings.alpha)
+        return design
+
+    def rows(self, electrode: int, samples: slice = slice(None)) -> Array:
+        """Return one electrode's segments, shape (m + n, n_samples), those of ``a`` first."""
+        first, second = self.a[:, electrode, samples], self.b[:, electrode]
+        if self.scheme != "baseline":
+            return np.concatenate([first, second[:, samples]])
+        rows = np.concatenate([first, second])
+        # Baseline correction pins the baseline's mean to zero, and would alone make the two differ.
+        return rows - rows.mean(axis=1, keepdims=True)
+
+
+def load_conditions(source: Any, settings: ComparisonSettings) -> Conditions:
+    """Return the conditions that ``settings`` names in one recording, or in its runs."""
+    if settings.against_baseline:
+        return _load_baseline(source, settings)
+    assert settings.a is not None
+    assert settings.b is not None
+    events = choose_events(source, settings)
+    trials = load_trials(source, settings.model_copy(update={"events": events}))
+    names = [" or ".join(words) for words in (settings.a, settings.b)]
+    masks = [select_trials(trials.events, trials.metadata, w) for w in (settings.a, settings.b)]
+    if shared := int(np.sum(masks[0] & masks[1])):
+        raise InputError(checks.sharing(names, shared))
+    places = _places_in_recording(source, trials, settings) if settings.paired is True else None
+    return _arrange(trials, masks, names, settings, places, by_run=True)
+
+
+def join_conditions(a: Any, b: Any, settings: ComparisonSettings) -> Conditions:
+    """Return the conditions that are the recordings ``a`` and ``b``."""
+    sources = [list(part) if isinstance(part, list | tuple) else [part] for part in (a, b)]
+    checks.check_sources(*sources)
+    with quiet():
+        runs = open_runs(sources[0]), open_runs(sources[1])
+    notes = checks.compare_recordings(*runs, settings)
+    trials = load_trials(sources[0] + sources[1], settings)
+    masks = [trials.runs < len(runs[0]), trials.runs >= len(runs[0])]
+    names = [_common_name(trials.events[mask]) for mask in masks]
+    if not all(names) or names[0] == names[1]:
+        names = ["a", "b"]
+    checks.check_distinct(trials.data, masks, names)
+    places = None
+    if settings.paired is True:
+        listed = [_list_trials(runs[0], settings.events), _list_trials(runs[1], settings.events)]
+        listed[1]["run"] += len(runs[0])
+        places = _places(trials, listed, names)
+    conditions = _arrange(trials, masks, names, settings, places, by_run=False)
+    conditions.notes.extend(notes or checks.unlike_spaces(conditions.a, conditions.b))
+    return conditions
+
+
+def _load_baseline(source: Any, settings: ComparisonSettings) -> Conditions:
+    start = settings.baseline_end - settings.segment
+    with quiet():
+        runs = open_runs(source)
+    checks.check_baseline(runs, start, settings)
+    # Each segment loses its own mean, so a correction could only cost trials.
+    update = {"events": choose_events(source, settings), "tmin": start, "baseline": None}
+    trials = load_trials(source, settings.model_copy(update=update))
+    chosen = np.ones(len(trials.data), bool)
+    if settings.a is not None:
+        chosen = select_trials(trials.events, trials.metadata, settings.a)
+    name = " or ".join(settings.a or ()) or _common_name(trials.events) or "response"
+    _check_counts([name], [chosen.sum()])
+    samples = np.rint(trials.times * trials.sfreq)
+    n_before = int(np.sum(samples < round(settings.baseline_end * trials.sfreq)))
+    first = int(np.sum(samples < round(settings.tmin * trials.sfreq)))
+    length = min(n_before, len(samples) - first)
+    if length < 2:
+        raise InputError(
+            f"A segment of {settings.segment:g} s holds fewer than 2 samples at {trials.sfreq:g} "
+            "Hz: lengthen it. Times are in seconds."
+        )
+    # The baseline stops short of its end, so that the two never share a sample.
+    window = slice(
+        first, first + length if settings.segment == settings.tmax - settings.tmin else None
+    )
+    return Conditions(
+        trials.data[chosen, :, window],
+        trials.data[chosen, :, n_before - length : n_before],
+        [name, "baseline"],
+        trials.times[window],
+        trials.sfreq,
+        list(trials.ch_names),
+        trials.positions,
+        trials.inputs,
+        "baseline",
+        notes=list(trials.notes),
+    )
+
+
+def _arrange(
+    trials: Trials,
+    masks: list[Array],
+    names: list[str],
+    settings: ComparisonSettings,
+    places: Array | None,
+    *,
+    by_run: bool,
+) -> Conditions:
+    """Put the trials in order, and leave out those that no relabelling could move."""
+    _check_counts(names, [mask.sum() for mask in masks])
+    notes = [*trials.notes, *checks.pairing_notes(trials.notes, settings)]
+    if isinstance(settings.paired, str):
+        places = metadata_column(trials.metadata, settings.paired, "paired")
+    groups = places if settings.paired else _strata(trials, masks, settings, by_run, notes)
+    first, second = (np.flatnonzero(mask) for mask in masks)
+    scheme, strata = "independent", None
+    if groups is not None:
+        both = np.setdiff1d(np.intersect1d(groups[first], groups[second]), [-1])
+        first, second = (index[np.isin(groups[index], both)] for index in (first, second))
+        lack = "a partner" if settings.paired else f"the other condition in their {settings.within}"
+        _check_counts(names, [len(first), len(second)], f" that have {lack}")
+        if lost := int(np.sum(masks)) - len(first) - len(second):
+            message = f"For lack of {lack}, {count(lost, 'trial')} had to be left out."
+            notes.append(Note("warning", "trial left out", "", message))
+        if settings.paired:
+            if max(len(first), len(second)) > len(both):
+                raise InputError(
+                    f"A value of {settings.paired!r} must mark one trial in each condition, but "
+                    f"some mark more. For blocks of trials use within={settings.paired!r}."
+                )
+            scheme = "paired"
+            first, second = (index[np.argsort(groups[index])] for index in (first, second))
+        else:
+            scheme, strata = "within", groups[np.append(first, second)]
+    return Conditions(
+        trials.data[first],
+        trials.data[second],
+        names,
+        trials.times,
+        trials.sfreq,
+        list(trials.ch_names),
+        trials.positions,
+        trials.inputs,
+        scheme,
+        strata,
+        notes,
+    )
+
+
+def _strata(
+    trials: Trials,
+    masks: list[Array],
+    settings: ComparisonSettings,
+    by_run: bool,
+    notes: list[Note],
+) -> Array | None:
+    """Return each trial's stratum (-1 for none), or None if all trials are exchangeable."""
+    within, metadata = settings.within, trials.metadata
+    if within is None:
+        return None
+    if within == "run" and by_run and (metadata is None or "run" not in metadata):
+        return trials.runs
+    column = None if within == "auto" else metadata_column(metadata, within, "within")
+    first, second = (set(trials.runs[mask]) for mask in masks)
+    if max(len(first), len(second)) == 1 and (first == second or not by_run):
+        return column
+    if first == second:
+        if column is None:
+            return trials.runs
+        # Blocks are often numbered anew in each run.
+        message = f"Trials were permuted within each {within} of each run."
+        notes.append(Note("info", "strata", within, message))
+        return np.where(column < 0, -1, column * (trials.runs.max() + 1) + trials.runs)
+    message = (
+        "Not every run holds both conditions, so a difference between runs counts as one between "
+        "conditions. With within='run', only the runs that hold both are used."
+        if by_run
+        else "A condition joins several recordings, so a difference between them can count as one "
+        "between conditions. If they are runs that hold both, give them as recording=."
+    )
+    notes.append(Note("warning", "runs", "", message))
+    return column
+
+
+def _places_in_recording(source: Any, trials: Trials, settings: ComparisonSettings) -> Array:
+    with quiet():
+        runs = open_runs(source)
+    listed = [_list_trials(runs, settings.events, words) for words in (settings.a, settings.b)]
+    return _places(trials, listed, [" or ".join(w or ()) for w in (settings.a, settings.b)])
+
+
+def _list_trials(runs: list[Run], *choices: tuple[str, ...] | None) -> pd.DataFrame:
+    """Return the run and onset of each event that all ``choices`` select, in the user's order."""
+    with quiet():
+        found = [find_events(run.recording) for run in runs]
+    found = [
+        events[np.argsort(events.rows)] if not run.continuous else events
+        for run, events in zip(runs, found, strict=True)
+    ]
+    names = np.concatenate([events.names for events in found])
+    tables = [
+        pd.DataFrame(index=range(len(e))) if e.metadata is None else e.metadata for e in found
+    ]
+    chosen = np.ones(len(names), bool)
+    for words in filter(None, choices):
+        chosen &= select_trials(names, pd.concat(tables, ignore_index=True), words)
+    run = np.repeat(np.arange(len(runs)), [len(events) for events in found])
+    onset = np.concatenate([events.samples for events in found])
+    return pd.DataFrame({"run": run, "onset": onset})[chosen].drop_duplicates()
+
+
+def _places(trials: Trials, listed: list[pd.DataFrame], names: list[str]) -> Array:
+    """Return each trial's place in its condition, counted before any trial was left out."""
+    if len(listed[0]) != len(listed[1]):
+        raise InputError(
+            f"Paired conditions need the same number of trials, but {names[0]!r} has "
+            f"{len(listed[0])} and {names[1]!r} has {len(listed[1])}. Pair them by a metadata "
+            "column (paired='item', or --pair-by item), or leave out paired."
+        )
+    place = {
+        key: number
+        for table in listed
+        for number, key in enumerate(table.itertuples(index=False, name=None))
+    }
+    return np.array([place.get(key, -1) for key in zip(trials.runs, trials.onsets, strict=True)])
+
+
+def _check_counts(names: list[str], counts: list[int], which: str = "") -> None:
+    for name, number in zip(names, counts, strict=True):
+        if number < 2:
+            raise InputError(
+                f"The condition {name!r} has {count(int(number), 'usable trial')}{which}, too few "
+                "for any p-value to reach alpha: choose more events, or give more runs."
+            )
+
+
+def _common_name(events: Array) -> str:
+    """Return the tags that all the events have, such as "left" for left/valid and left/invalid."""
+    tags = [str(name).split("/") for name in np.unique(events)] or [[]]
+    return "/".join(tag for tag in tags[0] if all(tag in other for other in tags))

@@ -1,0 +1,299 @@
+"""The result of a contrast over one window, and what it shares with a time-resolved one."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+import pandas as pd
+
+from .._core._errors import check_choice
+from .._core._folders import write_folder
+from .._core._paths import user_path
+from .._core._typing import Array, PathLike
+from ..results._storage import StoredResult
+from ..stats.inference._calibration import METHODS
+from . import _text as words
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from mne import Evoked
+    from nibabel import Nifti1Image
+
+Kind = Literal["difference", "a", "b", "z", "effect", "significant"]
+Method = Literal["rmmd", "mmd"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(StoredResult):
+    """The fields and methods of both kinds of contrast. `ContrastResult` documents the fields."""
+
+    name: str
+    conditions: list[str]
+    n_trials: list[int]
+    design: str
+    electrodes: pd.DataFrame
+    notes: pd.DataFrame
+    ch_names: list[str]
+    positions: Array
+    sfreq: float
+    times: Array
+    mean: Array
+    sd: Array
+    settings: dict[str, Any]
+    provenance: dict[str, Any]
+
+    @property
+    def significant(self) -> dict[str, list[str]]:
+        """The names of the electrodes that are marked after correction, for "rmmd" and "mmd"."""
+        chosen = self.electrodes[self.electrodes["significant"]]
+        return {m: chosen.loc[chosen["method"] == m, "electrode"].tolist() for m in METHODS}
+
+    def summary(self) -> str:
+        """Return the finding in plain words, then its warnings and details, a line each."""
+        warnings = [f"Warning: {message}" for message in words.warnings(self)]
+        return "\n".join([self._finding(), *warnings, *self._details()])
+
+    def methods(self) -> str:
+        """Return a paragraph for a paper's methods section, made from the settings."""
+        return words.methods(self)
+
+    def save(self, path: PathLike, *, report: bool = True, nifti: bool = False) -> Path:
+        """Write the result into a folder, all of it or nothing.
+
+        An earlier result of the same kind is replaced. Other files are never touched.
+
+        Parameters
+        ----------
+        path : path-like
+            The folder. It is created if needed, and `read_result` opens it again.
+        report : bool
+            Whether to write the figures and ``report.html`` too, which takes most of the time.
+        nifti : bool
+            Whether to write `to_nifti`'s images too: ``difference.nii``, and RMMD's ``z.nii`` (for
+            tests by band, ``z-1.nii`` and so on, in the bands' order).
+
+        Returns
+        -------
+        pathlib.Path
+            The folder.
+        """
+        from ._export import to_nifti
+
+        with write_folder(path, self._kind) as folder:
+            self._write_data(folder)
+            if nifti:
+                self.to_nifti().to_filename(folder / "difference.nii")
+                for number, band in enumerate(self._bands(), start=1):
+                    image = to_nifti(self, self._values("z", "rmmd", band), "z")
+                    image.to_filename(folder / ("z.nii" if band is None else f"z-{number}.nii"))
+            if report:
+                self._write_report(folder)
+        return user_path(path)
+
+    def to_evoked(self, *, kind: Kind = "difference", method: Method = "rmmd") -> "Evoked":
+        """Return one measure at every electrode and sample, for MNE's own plots.
+
+        Parameters
+        ----------
+        kind : str
+            "a" or "b" for a condition's mean, or "difference" for that of ``a`` less that of ``b``,
+            in volts. The others have no unit, so plot them with ``scalings=1``: a test's "z" score,
+            its MMD² as "effect", or "significant", which is 1 or 0.
+        method : {"rmmd", "mmd"}
+            Whose tests to take.
+
+        Returns
+        -------
+        mne.Evoked
+            With data of shape (n_electrodes, n_times), and the electrodes' positions.
+        """
+        from ._export import to_evoked
+
+        return to_evoked(self, self._values(kind, method), kind)
+
+    def to_nifti(self, *, kind: Kind = "difference", method: Method = "rmmd") -> "Nifti1Image":
+        """Return one measure as an SPM-style scalp × time image; ``to_filename`` writes it.
+
+        Parameters
+        ----------
+        kind, method
+            As for `to_evoked`, but means are in microvolts, as in SPM.
+
+        Returns
+        -------
+        nibabel.Nifti1Image
+            Of shape (32, 32, n_times): left to right, back to front, and time in milliseconds. It
+            is interpolated linearly, and NaN outside the electrodes' hull.
+        """
+        from ._export import to_nifti
+
+        return to_nifti(self, self._values(kind, method), kind)
+
+    def plot_waveforms(
+        self, *, picks: list[str] | None = None, axes: Any = None, show: bool = True
+    ) -> "Figure":
+        """Draw the conditions' mean (top) and spread over trials (bottom) against time.
+
+        Parameters
+        ----------
+        picks : list of str, optional
+            The electrodes, a column each. By default, the three where RMMD is largest.
+        axes : array of matplotlib.axes.Axes, shape (2, n_picks), optional
+            Where to draw. By default, in a new figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ._plots import plot_waveforms
+
+        return plot_waveforms(self, picks, axes, show)
+
+    def _values(self, kind: str, method: str, band: str | None = None) -> Array:
+        """Return a measure with shape (n_electrodes, n_times)."""
+        means = {"difference": self.mean[0] - self.mean[1], "a": self.mean[0], "b": self.mean[1]}
+        check_choice("kind", kind, [*means, "z", "effect", "significant"])
+        check_choice("method", method, METHODS)
+        return means[kind].copy() if kind in means else self._over_time(kind, method, band)
+
+    def _bands(self) -> list[str | None]:
+        """Return the bands that were tested apart, or one None."""
+        return [None]
+
+    def _strongest(self) -> list[str]:
+        """Return the electrodes in the order of RMMD's z score."""
+        return words.ranked(self.electrodes)["electrode"].tolist()
+
+    def _over_time(self, column: str, method: str, band: str | None) -> Array:
+        raise NotImplementedError
+
+    def _finding(self) -> str:
+        raise NotImplementedError
+
+    def _details(self) -> list[str]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{len(names)} by {m.upper()}" for m, names in self.significant.items())
+        n_warnings = len(words.warnings(self))
+        caution = f", {n_warnings} warning{'s' * (n_warnings > 1)}" if n_warnings else ""
+        return (
+            f"<{type(self).__name__} | {words.title(self)}, {len(self.ch_names)} electrodes, "
+            f"marked: {counts}{caution}>"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ContrastResult(Comparison):
+    """What `compare_conditions` or `compare_to_baseline` found, and how.
+
+    Attributes
+    ----------
+    name : str
+        The subject's name.
+    conditions : list of str
+        The names of ``a`` and ``b``.
+    n_trials : list of int
+        The trials of each that were compared.
+    design : {"independent", "within", "paired", "baseline"}
+        How the trials were relabelled.
+    electrodes : pandas.DataFrame
+        One row for each method and electrode: ``method, electrode``; the test's ``statistic, z,
+        component`` ("distance", "entropy", or "penalized" for a fixed kappa), ``pvalue,
+        pvalue_corrected, significant``; MMD² with its 95% interval as ``effect, effect_low,
+        effect_high``; and the entropy of ``a`` less that of ``b`` as ``entropy, entropy_low,
+        entropy_high``, which is positive if ``a`` varies more.
+    regions : pandas.DataFrame
+        The same for the whole "scalp" and each named set, with ``region, n_electrodes``. They are
+        a family of their own.
+    notes : pandas.DataFrame
+        What was renamed, left out or looks wrong: ``level, kind, item, message``.
+    ch_names : list of str
+        The electrodes that were analysed.
+    positions : array, shape (n_electrodes, 3)
+        In metres, in MNE's head frame; NaN where an electrode has none.
+    sfreq : float
+        The sampling rate in Hz.
+    times : array, shape (n_times,)
+        The window's samples, in seconds.
+    mean, sd : array, shape (2, n_electrodes, n_times)
+        Each condition's mean and standard deviation over trials, in volts. For the design "within",
+        the strata's means are weighted as in the test, and the deviation is that inside them.
+    settings : dict
+        Every option that can change the result, by its name.
+    provenance : dict
+        ``inputs`` (names and SHA-256 hashes) and ``versions`` (of the libraries).
+    """
+
+    _kind: ClassVar[str] = "contrast"
+    _tables: ClassVar[tuple[str, ...]] = ("electrodes", "regions", "notes")
+
+    regions: pd.DataFrame
+
+    def to_data_frame(self) -> pd.DataFrame:
+        """Return a copy of the table of electrodes."""
+        return self.electrodes.copy()
+
+    def plot_topomap(
+        self,
+        *,
+        kind: Literal["z", "effect", "entropy"] = "z",
+        axes: Any = None,
+        show: bool = True,
+    ) -> "Figure":
+        """Draw a measure on the head, with rings around the significant electrodes.
+
+        Parameters
+        ----------
+        kind : {"z", "effect", "entropy"}
+            RMMD's and MMD's z scores, MMD², or the difference of the entropies.
+        axes : matplotlib.axes.Axes or a pair of them, optional
+            Where to draw: two for "z" (RMMD's, then MMD's), else one. By default, in a new figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ._plots import plot_topomap
+
+        return plot_topomap(self, kind, axes, show)
+
+    def plot_effects(self, *, axes: Any = None, show: bool = True) -> "Figure":
+        """Draw MMD² and the entropy difference with their 95% intervals, at the top electrodes.
+
+        Parameters
+        ----------
+        axes : pair of matplotlib.axes.Axes, optional
+            Where to draw. By default, in a new figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ._plots import plot_effects
+
+        return plot_effects(self, axes, show)
+
+    def _over_time(self, column: str, method: str, band: str | None) -> Array:
+        values = self.electrodes.loc[self.electrodes["method"] == method, [column]]
+        return values.to_numpy(float).repeat(len(self.times), axis=1)
+
+    def _finding(self) -> str:
+        return words.finding(self)
+
+    def _details(self) -> list[str]:
+        return words.details(self)
+
+    def _write_report(self, folder: Path) -> None:
+        from ._report import write_contrast_report
+
+        write_contrast_report(self, folder)

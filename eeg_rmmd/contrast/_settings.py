@@ -1,0 +1,142 @@
+"""The options of a contrast, over one window or over time."""
+
+from collections.abc import Iterable, Mapping
+from numbers import Integral
+from typing import Any, Literal, Self
+
+from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_validator
+
+from ..stats._validate import as_generator
+from ..stats.views._features import BANDS
+from ..trials._preparation import Preparation
+
+SCALP = "scalp"
+
+
+class ComparisonSettings(Preparation):
+    """What every form of contrast has. `compare_conditions` documents each option."""
+
+    a: tuple[str, ...] | None = None  # event names or metadata queries, any of which may hold
+    b: tuple[str, ...] | None = None
+    against_baseline: bool = False
+    baseline_end: float = 0.0
+    paired: bool | str = False
+    within: str | None = "auto"
+    reference: str | tuple[str, ...] = "file"
+    features: Literal["waveform", "band_power"] = "waveform"
+    bands: dict[str, tuple[float, float]] | None = None
+    kappa: Literal["auto"] | float | tuple[float, float] = "auto"
+    n_permutations: PositiveInt = 999
+    alpha: float = Field(0.05, gt=0, lt=1)
+    rng: Any = 0
+
+    @field_validator("a", "b", mode="before")
+    @classmethod
+    def _as_condition(cls, value: Any) -> Any:
+        if value is None:
+            return None
+        words = list(value) if isinstance(value, list | tuple) else [value]
+        if not words or not all(isinstance(w, str | Integral) and str(w).strip() for w in words):
+            raise ValueError(
+                "A condition in a recording is an event's name, a metadata query, or a list of "
+                f"them, not {value!r}."
+            )
+        return tuple(dict.fromkeys(map(str, words)))
+
+    @field_validator("within", mode="before")
+    @classmethod
+    def _as_within(cls, value: Any) -> Any:
+        # Neither a command line nor a TOML file has None.
+        return None if isinstance(value, str) and value.casefold() == "none" else value
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if self.against_baseline:
+            if self.b is not None or self.paired or self.within not in ("auto", None):
+                raise ValueError(
+                    "Against the baseline each trial is paired with itself: leave out b, paired "
+                    "and within."
+                )
+            if self.tmin < self.baseline_end:
+                raise ValueError(
+                    f"The window starts at {self.tmin:g} s, before the baseline ends at "
+                    f"{self.baseline_end:g} s: raise tmin, or lower baseline_end."
+                )
+        elif self.a is None or self.b is None:
+            raise ValueError(
+                "A contrast needs the conditions a and b (--a and --b), or against_baseline "
+                "(--against-baseline)."
+            )
+        elif self.baseline_end != 0:
+            raise ValueError("baseline_end belongs to a comparison against the baseline.")
+        if self.paired and self.within not in ("auto", None):
+            raise ValueError("Paired trials are only swapped within their pair: leave out within.")
+        if self.bands is not None and (self.features != "band_power" or not self.bands):
+            raise ValueError("bands needs features='band_power', and at least one band.")
+        for name, (low, high) in self.used_bands.items():
+            if not 0 <= low < high:
+                raise ValueError(f"The band {name!r} must go from a lower to a higher frequency.")
+        as_generator(self.rng)
+        return self
+
+    @property
+    def used_bands(self) -> Mapping[str, tuple[float, float]]:
+        """The frequency bands; none for waveforms."""
+        return (self.bands or BANDS) if self.features == "band_power" else {}
+
+    @property
+    def segment(self) -> float:
+        """The seconds of a trial that one test sees."""
+        return self.tmax - self.tmin
+
+
+class ContrastSettings(ComparisonSettings):
+    """Everything that can change the result of a contrast over one window."""
+
+    regions: dict[str, tuple[str, ...]] | None = None
+
+    @field_validator("regions", mode="before")
+    @classmethod
+    def _as_regions(cls, value: Any) -> Any:
+        if not isinstance(value, Mapping):
+            return value
+        regions = {
+            name: tuple(names)
+            if isinstance(names, Iterable) and not isinstance(names, str)
+            else (names,)
+            for name, names in value.items()
+        }
+        if SCALP in regions:
+            raise ValueError(f"The region {SCALP!r} is always tested: give yours another name.")
+        if empty := [name for name, names in regions.items() if not names]:
+            raise ValueError(f"The region {empty[0]!r} is empty: name at least one electrode.")
+        return regions or None
+
+
+class TimeSettings(ComparisonSettings):
+    """Everything that can change a time-resolved result. `compare_over_time` documents them."""
+
+    window: PositiveFloat | None = None
+    step: PositiveFloat | None = None
+    correction: Literal["max", "cluster"] = "max"
+    cluster_alpha: float = Field(0.05, gt=0, lt=0.5)
+
+    @model_validator(mode="after")
+    def _check_window(self) -> Self:
+        if self.window is not None and self.window > self.tmax - self.tmin + 1e-9:
+            raise ValueError(
+                f"A window of {self.window:g} s does not fit between tmin ({self.tmin:g} s) and "
+                f"tmax ({self.tmax:g} s): shorten it. Times are in seconds."
+            )
+        if self.step is not None and self.step > self.segment + 1e-9:
+            raise ValueError(
+                f"A step of {self.step:g} s would leave untested gaps between windows of "
+                f"{self.segment:g} s: shorten it. Times are in seconds."
+            )
+        return self
+
+    @property
+    def segment(self) -> float:
+        """The sliding window's length: by default 50 ms, or two cycles of the lowest band."""
+        two_cycles = [4 / (low + high) for low, high in self.used_bands.values()]
+        return self.window or min(max(two_cycles, default=0.05), self.tmax - self.tmin)

@@ -1,0 +1,1 @@
+"""Files in, MNE objects and events out."""

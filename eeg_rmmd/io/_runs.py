@@ -1,0 +1,144 @@
+"""Open the files and MNE objects that a user gives, as a list of runs."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._core._errors import InputError
+from .._core._notes import Note
+from .._core._words import count, list_names
+from ._files import as_path, file_sha256, header_file, recording_files
+from ._limits import MAX_TRIALS, check_size
+from ._read import open_recording
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One file or object. Its recording may be the caller's own, so it is never changed."""
+
+    name: str
+    recording: Any  # Raw or Epochs
+    path: Path | None
+    notes: tuple[Note, ...]
+
+    @property
+    def continuous(self) -> bool:
+        """Whether this is a Raw."""
+        return isinstance(self.recording, mne.io.BaseRaw)
+
+
+def open_runs(source: Any) -> list[Run]:
+    """Open a Raw, Epochs, a path, a ``BIDSPath``, or a sequence of them."""
+    single = isinstance(source, mne.io.BaseRaw | mne.BaseEpochs | str | np.ndarray | Mapping)
+    sources = [source] if single or not isinstance(source, Iterable) else list(source)
+    if not sources:
+        raise InputError("No recording was given: the list of files is empty.")
+    seen: set[object] = set()
+    for item in sources:
+        path = as_path(item)
+        key = header_file(path).resolve() if path else id(item)
+        if key in seen:
+            raise InputError(
+                f"{path or 'One recording'} is given twice. Its trials would count double: give "
+                "each run once."
+            )
+        seen.add(key)
+    return [
+        _open(item, f" {number}" if len(sources) > 1 else "")
+        for number, item in enumerate(sources, start=1)
+    ]
+
+
+def label_runs(runs: list[Run]) -> list[str]:
+    """Return distinct names for the runs, whose files may have one name in several folders."""
+    names = [run.name for run in runs]
+    return names if len(set(names)) == len(names) else [str(run.path or run.name) for run in runs]
+
+
+def hash_inputs(runs: list[Run]) -> tuple[dict[str, str], ...]:
+    """Return the name and SHA-256 of each file and object."""
+    inputs, seen = [], set()
+    for run in runs:
+        if run.path is None:
+            inputs.append({"name": run.name, "sha256": _object_sha256(run.recording)})
+            continue
+        for file in recording_files(run.path):
+            if file not in seen:
+                seen.add(file)
+                inputs.append({"name": file.name, "sha256": file_sha256(file)})
+    return tuple(inputs)
+
+
+def _open(source: Any, number: str) -> Run:
+    notes: list[Note] = []
+    if path := as_path(source):
+        recording, notes = open_recording(path)
+        name = path.name
+    elif isinstance(source, mne.io.BaseRaw):
+        recording, name = source, f"Raw object{number}"
+    elif isinstance(source, mne.BaseEpochs):
+        if not source.preload and len(source.events) > MAX_TRIALS:
+            check_size(len(source.events), len(source.ch_names), len(source.times))
+        # Lazy epochs drop their bad trials when first read, which would change the caller's.
+        recording = source if source.preload else source.copy().drop_bad()
+        name = f"Epochs object{number}"
+    elif isinstance(source, mne.Evoked):
+        raise InputError(
+            "This is an average (Evoked), and the tests compare single trials: give the Epochs or "
+            "the Raw that it was made from."
+        )
+    else:
+        raise InputError(
+            f"A recording is a file, an mne.Epochs or an mne.io.Raw, not {type(source).__name__}. "
+            "Wrap an array of shape (trials, electrodes, times) in mne.EpochsArray."
+        )
+    notes += _earlier_steps(recording, name)
+    return Run(name, recording, path, tuple(notes))
+
+
+def _earlier_steps(recording: Any, name: str) -> list[Note]:
+    notes = []
+    dropped = [log for log in getattr(recording, "drop_log", ()) if log and "IGNORED" not in log]
+    if dropped:
+        causes = list_names(sorted({cause for log in dropped for cause in log}))
+        message = f"{count(len(dropped), 'epoch')} had already been dropped from {name} ({causes})."
+        notes.append(Note("info", "dropped earlier", name, message))
+    waiting = [
+        projector["desc"]
+        for projector in recording.info["projs"]
+        if not projector["active"] and "average" not in projector["desc"].lower()
+    ]
+    if waiting:
+        message = (
+            f"{name} has projectors that were never applied ({list_names(waiting, 3)}), and they "
+            "are not applied here. To use them, call apply_proj() first."
+        )
+        notes.append(Note("warning", "projectors", name, message))
+    return notes
+
+
+def _object_sha256(recording: Any) -> str:
+    info = recording.info
+    digest = hashlib.sha256(repr((info["ch_names"], info["bads"], float(info["sfreq"]))).encode())
+    if isinstance(recording, mne.BaseEpochs):
+        digest.update(repr((float(recording.tmin), recording.events.tolist())).encode())
+        digest.update(
+            repr(sorted((str(k), int(v)) for k, v in recording.event_id.items())).encode()
+        )
+        pieces = recording.get_data(copy=False) if recording.preload else recording.copy()
+    else:
+        marks = recording.annotations
+        digest.update(
+            repr([a.tolist() for a in (marks.onset, marks.duration, marks.description)]).encode()
+        )
+        step = 2**20 // info["nchan"] + 1
+        starts = range(0, recording.n_times, step)
+        pieces = (recording.get_data(start=start, stop=start + step) for start in starts)
+    for piece in pieces:
+        digest.update(np.ascontiguousarray(piece).data)
+    return digest.hexdigest()

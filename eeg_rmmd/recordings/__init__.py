@@ -1,1 +1,0 @@
-"""Files and MNE objects in, clean labelled trials out; and the simulator."""

@@ -1,0 +1,1 @@
+"""What every result shares: its notes, its storage and the HTML page."""

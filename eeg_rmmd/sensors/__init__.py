@@ -1,0 +1,1 @@
+"""Channels' names and positions, the groups of electrodes, and anatomy."""

@@ -1,0 +1,1 @@
+"""The tests between conditions, at many electrodes on one set of relabellings."""

@@ -1,0 +1,1 @@
+"""What may be relabelled, and whether the relabellings can reach alpha."""

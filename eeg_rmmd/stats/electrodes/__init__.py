@@ -1,0 +1,1 @@
+"""The tests between many samples that share their trials, as electrodes do."""

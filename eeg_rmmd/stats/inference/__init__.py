@@ -1,0 +1,1 @@
+"""From statistics to decisions: tails, scores, the maximum, clusters and corrections."""

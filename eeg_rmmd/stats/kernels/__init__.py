@@ -1,0 +1,1 @@
+"""Kernels, their widths, and the statistics as plain numbers."""

@@ -1,0 +1,1 @@
+"""The tests between two arrays, and the planning of their size."""

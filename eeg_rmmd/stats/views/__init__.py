@@ -1,0 +1,1 @@
+"""What a test sees of a trial. Nothing here is given the labels."""

@@ -1,0 +1,1 @@
+"""The electrodes that carry one subject's response."""

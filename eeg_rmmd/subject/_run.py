@@ -1,0 +1,316 @@
+"""Find the electrodes that carry one subject's response."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from .._core._notes import Note
+from .._core._resources import count_workers
+from .._core._settings import recorded
+from .._core._typing import Array, Rng
+from ..io._files import subject_name
+from ..results._notes import notes_table, warn_of
+from ..results._storage import provenance
+from ..sensors._channels import require_positions
+from ..sensors._groups import assign_groups, fdr_row
+from ..sensors._names import resolve_names
+from ..stats._validate import Kappa
+from ..stats.inference._family import Decisions
+from ..trials._load import load_trials
+from ..trials._quality import seed_warnings
+from ..trials._trials import Trials, overruled
+from ._electrode_tests import Findings, examine_electrodes
+from ._result import SubjectResult
+from ._settings import SubjectSettings
+
+
+def analyze_subject(
+    recording: Any,
+    *,
+    events: str | int | Sequence[str | int] | Array | None = None,
+    event_id: Mapping[str, int] | None = None,
+    visual_field: Literal["left", "right", "both"] | None = None,
+    tmin: float = 0.0,
+    tmax: float = 0.3,
+    picks: Sequence[str] | None = None,
+    exclude: Sequence[str] = (),
+    montage: Any = None,
+    l_freq: float | None = None,
+    h_freq: float | None = None,
+    resample: float | None = None,
+    reference: str | Sequence[str] = "average",
+    baseline: Literal["auto"] | tuple[float | None, float | None] | None = "auto",
+    reject_uv: float | None = None,
+    features: Literal["waveform", "band_power"] = "waveform",
+    bands: Mapping[str, tuple[float, float]] | None = None,
+    scaling: Literal["trial", "electrode", "none"] | None = None,
+    kappa: Kappa = "auto",
+    null: Literal["moments", "permutation", "asymptotic"] = "moments",
+    n_permutations: int = 999,
+    alpha: float = 0.05,
+    correction: Literal["sidak", "holm", "fdr_bh", "max", "none"] = "sidak",
+    seed_electrode: str | None = None,
+    rule: Literal["combined", "nearer", "retained"] = "combined",
+    n_patterns: int = 1,
+    groups: Any = None,
+    block_size: int | None = 500,
+    name: str | None = None,
+    n_jobs: int | None = 1,
+    rng: Rng = 0,
+    verbose: bool | None = None,
+) -> SubjectResult:
+    """Find the electrodes that carry a task's response, with RMMD and with MMD.
+
+    Every electrode's single trials are compared with every other's, and with all others together.
+    The electrode whose response repeats best becomes the seed, and those that resemble it are
+    categorized with it. Only afterwards are they set against the expected regions.
+
+    Parameters
+    ----------
+    recording : mne.Epochs, mne.io.Raw, path-like, or a list of them
+        One subject's data; a list holds runs to be joined. It is not changed.
+    events : str, list of str, array of shape (n_events, 3), or None
+        The events to use, by name; "left" also selects "left/valid". None takes all the trials of
+        epochs, or a continuous recording's only kind of event. A Raw also takes an MNE array.
+    event_id : dict or None
+        Names for the codes of an events array or a trigger channel. Only these are used.
+    visual_field : "left", "right", "both" or None
+        Where the stimulus was. It sets the groups and the FDRs, never the finding. None is "left",
+        as in the paper, and the report then says that this was assumed.
+    tmin, tmax : float
+        The window in seconds from the event, both ends included.
+    picks, exclude : list of str
+        The electrodes to analyse (by default all good EEG), and ones to treat as bad.
+    montage : str, path-like, mne.channels.DigMontage or None
+        Positions, for a recording that has neither its own nor 10-05 names.
+    l_freq, h_freq : float or None
+        The edges of the band to keep, in Hz. The filter runs before the window is cut.
+    resample : float or None
+        A new sampling rate, in Hz.
+    reference : "average", "file" or list of str
+        The average of all good electrodes, the recording's own reference, or named electrodes.
+    baseline : "auto", (float, float) or None
+        The interval whose mean is subtracted. "auto" is -0.2 to 0 s for continuous recordings, and
+        leaves epochs as they are. It has no effect on waveforms that are z-scored by trial.
+    reject_uv : float or None
+        Drop trials whose peak-to-peak in the window exceeds this many microvolts at any electrode.
+    features : {"waveform", "band_power"}
+        What describes a trial: its samples, or its log power in each band. The response and the
+        seed always come from the waveform.
+    bands : dict or None
+        For band power, names with their edges in Hz. The default is theta (4 to 8), alpha (8 to
+        13), beta (13 to 30) and gamma (30 to 45).
+    scaling : "trial", "electrode", "none" or None
+        Z-score within each trial, over each electrode's trials, or not at all. None is "trial" for
+        waveforms and "none" for band power.
+    kappa : "auto", float or (float, float)
+        RMMD's penalties. "auto" takes the more extreme of MMD² and the entropy contrast. One number
+        gives the same p-values as MMD.
+    null : {"moments", "permutation", "asymptotic"}
+        As for `pairwise_test`. With "asymptotic", MMD keeps the moments null.
+    n_permutations : int
+        Sign flips for the test of a response, and for ``null="permutation"`` and
+        ``correction="max"``.
+    alpha : float
+        The level of every family of tests.
+    correction : {"sidak", "holm", "fdr_bh", "max", "none"}
+        For the one-vs-all and the pairwise tests. It does not change what is categorized.
+    seed_electrode : str or None
+        The electrode to compare the others with, in place of the one that responds best.
+    rule : {"combined", "nearer", "retained"}
+        "retained" is the paper's: the test against the seed does not reject. "nearer" takes a
+        similarity above 1/2. "combined" takes one above 2/3, and asks the test from 1/2 to 2/3,
+        unless that leaves the seed alone: then it is "nearer".
+    n_patterns : int
+        Above 1, the rule is repeated on the responsive electrodes that are left.
+    groups : dict, pandas.DataFrame, path-like or None
+        Your own groups A1, A2 and A3: a table, a mapping such as `groups_from_anatomy` returns, or
+        a NIfTI mask or FreeSurfer label in MNI space.
+    block_size : int or None
+        With more trials than this, statistics are summed over interleaved blocks of trials, which
+        keeps the cost linear for some power. None always gives the full statistic.
+    name : str or None
+        The subject's name in the report. The default is the file's.
+    n_jobs : int
+        Threads to use; -1 for every core. The results do not depend on it.
+    rng : int, numpy.random.Generator or None
+        The source of the sign flips.
+    verbose : bool or None
+        Whether to show a progress bar. None shows one on long work in a terminal or notebook.
+
+    Returns
+    -------
+    SubjectResult
+        The categorized electrodes, the tables, and methods to plot and save them.
+
+    Warns
+    -----
+    ResultWarning
+        If a family of tests could not have rejected. Warnings about the data are in the result's
+        ``notes`` and ``summary()``.
+
+    Examples
+    --------
+    >>> import eeg_rmmd as er
+    >>> epochs = er.simulate_subject(n_trials=60, sfreq=128, source="PO8").data
+    >>> result = er.analyze_subject(epochs, visual_field="left")
+    >>> "PO8" in result.categorized["rmmd"]
+    True
+    """
+    options = {key: value for key, value in locals().items() if key in SubjectSettings.model_fields}
+    event_array = events if isinstance(events, np.ndarray) and events.ndim == 2 else None
+    if event_array is not None:
+        options["events"] = None
+    settings = SubjectSettings.parse(**options)
+    count_workers(n_jobs)
+    trials = load_trials(recording, settings, event_array=event_array, event_id=event_id)
+    name = subject_name(recording) if name is None else str(name)
+    result = analyze_trials(trials, settings, name=name, n_jobs=n_jobs, verbose=verbose)
+    warn_of(result.notes, ["no power"])
+    return result
+
+
+def analyze_trials(
+    trials: Trials,
+    settings: SubjectSettings,
+    *,
+    name: str,
+    n_jobs: int | None = 1,
+    verbose: bool | None = None,
+) -> SubjectResult:
+    """Analyse trials that `load_trials` made with the same settings."""
+    names, field = list(trials.ch_names), settings.visual_field or "left"
+    if settings.groups is None:
+        require_positions(trials.ch_names, trials.positions)
+    # The groups come first only so that a bad table fails early.
+    groups, group_notes = assign_groups(names, trials.positions, field, settings.groups)
+    group_of = dict(zip(names, groups, strict=True))
+    chosen = settings.seed_electrode
+    if chosen is not None:
+        (chosen,) = resolve_names(chosen, names, option="seed_electrode")
+    seed_index = None if chosen is None else names.index(chosen)
+
+    found = examine_electrodes(trials.data, trials.sfreq, seed_index, settings, n_jobs, verbose)
+
+    seed_index = found.methods["rmmd"].categorization.seed
+    seed = None if seed_index is None else names[seed_index]
+    electrodes = _electrode_table(found, names, groups)
+    fdr = [
+        {"method": method} | fdr_row(rows.loc[rows["categorized"], "electrode"].tolist(), group_of)
+        for method, rows in electrodes.groupby("method", sort=False)
+    ]
+    notes = [*trials.notes, *group_notes, *_analysis_notes(found, trials, settings)]
+    used = overruled(trials.notes) | {
+        "bands": settings.used_bands if settings.features == "band_power" else None,
+        "scaling": settings.used_scaling,
+        "seed_electrode": chosen,
+        "visual_field": field,
+        "groups": None if settings.groups is None else group_of,
+    }
+    mean, sem = _mean_and_sem(trials.data)
+    return SubjectResult(
+        name=name,
+        seed=seed,
+        electrodes=electrodes,
+        pairs=_pair_table(found, names),
+        fdr=pd.DataFrame(fdr),
+        notes=notes_table(notes),
+        ch_names=names,
+        positions=trials.positions,
+        times=trials.times,
+        mean=mean,
+        sem=sem,
+        n_trials=len(trials.data),
+        n_blocks=found.n_blocks,
+        sigma=found.sigma,
+        settings=recorded(settings.model_copy(update=used))
+        | {"visual_field_chosen": settings.visual_field is not None},
+        provenance=provenance(trials.inputs),
+    )
+
+
+def _test_columns(decisions: Decisions) -> dict[str, Array]:
+    outcome = decisions.outcome
+    return {
+        "statistic": outcome.statistic,
+        "z": outcome.scores[:, 0],
+        "component": outcome.component,
+        "pvalue": outcome.pvalue,
+        "pvalue_corrected": decisions.corrected,
+        "significant": decisions.significant,
+    }
+
+
+def _electrode_table(found: Findings, names: list[str], groups: list[str]) -> pd.DataFrame:
+    tables = [
+        {"method": method, "electrode": names, "group": groups}
+        | _test_columns(rest)
+        | {
+            "response": found.response.strength,
+            "response_pvalue": found.response.pvalue,
+            "responsive": found.responsive,
+            "similarity": choice.similarity,
+            "retained": choice.retained,
+            "categorized": choice.pattern == 1,
+            "pattern": choice.pattern,
+        }
+        for method, (rest, _, choice) in found.methods.items()
+    ]
+    return pd.concat(map(pd.DataFrame, tables), ignore_index=True)
+
+
+def _pair_table(found: Findings, names: list[str]) -> pd.DataFrame:
+    first, second = np.array(names)[np.array(np.triu_indices(len(names), 1))]
+    tables = [
+        {"method": method, "electrode_a": first, "electrode_b": second} | _test_columns(one.pairs)
+        for method, one in found.methods.items()
+    ]
+    return pd.concat(map(pd.DataFrame, tables), ignore_index=True)
+
+
+def _analysis_notes(found: Findings, trials: Trials, settings: SubjectSettings) -> list[Note]:
+    notes = [Note("warning", "no power", "", caveat) for caveat in found.caveats]
+    if (index := found.methods["rmmd"].categorization.seed) is not None:
+        seed = trials.ch_names[index]
+        notes += seed_warnings(trials, seed)
+        if not found.responsive[index]:
+            message = f"The chosen seed, {seed}, shows no repeatable response of its own."
+            notes.append(Note("warning", "seed", seed, message))
+        if settings.seed_electrode is None and (rival := _close_rival(found, index)) is not None:
+            message = (
+                f"{trials.ch_names[rival]} responds almost as reliably as the seed, {seed}, but "
+                "with another pattern, perhaps its opposite pole. Slightly different data could "
+                "make it the seed: ask for 2 patterns to see both, or name the seed beforehand."
+            )
+            notes.append(Note("warning", "close seed", seed, message))
+    if settings.null == "asymptotic":
+        message = (
+            "RMMD used the paper's asymptotic null, which almost never rejects: that an electrode "
+            "is retained, or not significant, says little."
+        )
+        notes.append(Note("warning", "null", "", message))
+    if found.n_blocks > 1:
+        message = (
+            f"With {len(trials.data):,} trials, the statistics were summed over {found.n_blocks} "
+            "interleaved blocks of trials. The p-values hold; the full statistic (block_size=None, "
+            "or --block-size 0) has more power and takes longer."
+        )
+        notes.append(Note("info", "blocks", "", message))
+    return notes
+
+
+def _close_rival(found: Findings, seed: int) -> int | None:
+    """Return an electrode unlike the seed whose response repeats within 10% as well, if any."""
+    is_unlike = found.methods["rmmd"].categorization.similarity < 1 / 4
+    strength = np.where(is_unlike & found.responsive, found.response.strength, 0)
+    rival = int(strength.argmax())
+    return rival if strength[rival] > 0.9 * found.response.strength[seed] else None
+
+
+def _mean_and_sem(data: Array) -> tuple[Array, Array]:
+    mean, n = data.mean(axis=0), len(data)
+    # Trial by trial, so that no second copy of the data is made.
+    squares = sum((trial - mean) ** 2 for trial in data)
+    return mean, np.sqrt(squares / (n * (n - 1)))

@@ -1,0 +1,63 @@
+"""The options of the subject analysis."""
+
+from collections.abc import Mapping
+from typing import Any, Literal, Self
+
+from pydantic import Field, PositiveInt, field_validator, model_validator
+
+from ..stats._validate import as_generator, as_penalties
+from ..stats.inference._calibration import Calibration
+from ..stats.inference._family import ENGINE_TIE, Family
+from ..stats.views._features import BANDS
+from ..trials._preparation import Preparation
+
+
+class SubjectSettings(Preparation):
+    """Everything that can change a subject's result. `analyze_subject` documents each option."""
+
+    features: Literal["waveform", "band_power"] = "waveform"
+    bands: dict[str, tuple[float, float]] | None = None
+    scaling: Literal["trial", "electrode", "none"] | None = None
+    kappa: Literal["auto"] | float | tuple[float, float] = "auto"
+    null: Literal["moments", "permutation", "asymptotic"] = "moments"
+    n_permutations: PositiveInt = 999
+    alpha: float = 0.05
+    correction: Literal["sidak", "holm", "fdr_bh", "max", "none"] = "sidak"
+    seed_electrode: str | None = None
+    rule: Literal["combined", "nearer", "retained"] = "combined"
+    n_patterns: PositiveInt = 1
+    visual_field: Literal["left", "right", "both"] | None = None
+    groups: Any = None  # a file, a table or a mapping
+    block_size: int | None = Field(500, ge=4)
+    rng: Any = 0
+
+    @field_validator("block_size", mode="before")
+    @classmethod
+    def _as_block_size(cls, value: Any) -> Any:
+        # Neither a command line nor a TOML file has None.
+        return None if value == 0 else value
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if self.bands is not None and (self.features != "band_power" or not self.bands):
+            raise ValueError("bands needs features='band_power', and at least one band.")
+        if self.features == "band_power" and self.scaling == "trial" and len(self.used_bands) < 3:
+            raise ValueError("scaling='trial' leaves nothing of fewer than 3 bands: use 'none'.")
+        self.family()
+        as_generator(self.rng)
+        return self
+
+    @property
+    def used_bands(self) -> Mapping[str, tuple[float, float]]:
+        """The frequency bands, for band power."""
+        return self.bands or BANDS
+
+    @property
+    def used_scaling(self) -> str:
+        """The scaling. Log power is left alone by default, since its level is the signal."""
+        return self.scaling or ("trial" if self.features == "waveform" else "none")
+
+    def family(self) -> Family:
+        """Return how the tests between electrodes are calibrated and corrected."""
+        calibration = Calibration(as_penalties(self.kappa), self.null, ENGINE_TIE)
+        return Family(calibration, self.correction, self.alpha, self.n_permutations)

@@ -1,0 +1,1 @@
+"""MNE objects in, clean labelled trials out."""

@@ -1,0 +1,121 @@
+"""Cut one run into trials, a few at a time so that memory holds little besides the result."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._core._typing import Array
+from ..io._events import BREAK, Events, annotation_spans, is_bad_span
+from ._preparation import Preparation
+from ._window import Window, band_pass
+
+_BATCH_SAMPLES = 2**19  # 4 MB, which stays in the processor's cache
+_BLOCK_SAMPLES = 2**24  # 134 MB of continuous data are filtered at once
+
+
+def unusable_events(
+    recording: Any, events: Events, window: Window, preparation: Preparation
+) -> Array:
+    """Return why each event gives no trial, worded to follow "because", or "" if it gives one."""
+    reasons = np.full(len(events), "", dtype=object)
+    if isinstance(recording, mne.BaseEpochs):
+        _mark_bad_epochs(recording, events, window, reasons)
+        return reasons
+    at = events.samples - recording.first_samp
+    first, stop = at + window.needed.start, at + window.needed.stop
+    spans = zip(recording.annotations.description, *annotation_spans(recording), strict=True)
+    for label, begin, end in spans:
+        if is_bad_span(label):
+            # A marked instant lies between two samples, so a trial may start on it.
+            reasons[(first < end) & (stop > begin) & (end > 0)] = (
+                f"of the annotation {str(label)!r}"
+            )
+    required = window.analysed if preparation.baseline == "auto" else window.needed
+    outside = "the window runs past the {} of the recording"
+    reasons[(at + required.start < 0) | (at < 0)] = outside.format("start")
+    reasons[stop > recording.n_times] = outside.format("end")
+    return reasons
+
+
+def cut_trials(
+    recording: Any,
+    events: Events,
+    picks: list[int],
+    window: Window,
+    preparation: Preparation,
+    out: Array,
+) -> Array:
+    """Fill ``out`` (trial, channel, time), and return each trace's peak-to-peak as recorded.
+
+    Damage is judged before filtering, which would hide a flat stretch or a gap.
+    """
+    spread = np.empty(out.shape[:2])
+    if isinstance(recording, mne.BaseEpochs):
+        # Without picks, MNE gives a view of preloaded data rather than a copy.
+        loaded = recording.get_data(copy=False) if recording.preload else None
+        for batch in _batches(len(events), len(picks) * len(window.stretch)):
+            rows = events.rows[batch]
+            if loaded is None:
+                stretches = recording.get_data(picks, item=rows)
+            else:
+                stretches = loaded[rows[:, None], picks]
+            stretches = stretches.astype(float, copy=False)
+            spread[batch] = window.spread(stretches)
+            out[batch] = window.finish(band_pass(stretches, window.sfreq, preparation))
+        return spread
+
+    wanted = (events.samples - recording.first_samp)[:, None] + np.array(window.stretch)
+    samples = np.clip(wanted, 0, recording.n_times - 1)
+    exists = samples == wanted
+    if preparation.l_freq is None and preparation.h_freq is None:
+        for trial, row in enumerate(samples):
+            stretch = recording.get_data(picks, row[0], row[-1] + 1)[None, :, row - row[0]]
+            spread[trial] = window.spread(stretch)
+            out[trial] = window.finish(stretch, exists[[trial]])
+        return spread
+
+    for block in _batches(len(picks), recording.n_times, _BLOCK_SAMPLES):
+        signals = recording.get_data(picks[block]).astype(float, copy=False)
+        batches = list(_batches(len(events), len(signals) * len(window.stretch)))
+        for batch in batches:
+            spread[batch, block] = window.spread(signals[:, samples[batch]].swapaxes(0, 1))
+        for start, stop in pairwise(_breaks(recording)):
+            if np.any((samples[:, 0] < stop) & (samples[:, -1] >= start)):
+                signals[:, start:stop] = band_pass(
+                    signals[:, start:stop], window.sfreq, preparation
+                )
+        for batch in batches:
+            out[batch, block] = window.finish(
+                signals[:, samples[batch]].swapaxes(0, 1), exists[batch]
+            )
+    return spread
+
+
+def _batches(n_items: int, item_size: int, limit: int = _BATCH_SAMPLES) -> Iterator[slice]:
+    step = max(1, limit // item_size)
+    return (slice(start, start + step) for start in range(0, n_items, step))
+
+
+def _breaks(raw: mne.io.BaseRaw) -> list[int]:
+    """Return the samples that bound the unbroken parts, so that no filter runs across a jump."""
+    is_break = np.array([bool(BREAK.match(label)) for label in raw.annotations.description], bool)
+    starts, stops = annotation_spans(raw)
+    edges = np.concatenate([[0, raw.n_times], starts[is_break], stops[is_break]])
+    return np.unique(np.clip(edges, 0, raw.n_times)).tolist()
+
+
+def _mark_bad_epochs(
+    epochs: mne.BaseEpochs, events: Events, window: Window, reasons: Array
+) -> None:
+    labels = () if epochs.annotations is None else epochs.annotations.description
+    if not any(map(is_bad_span, labels)):
+        return
+    first, last = window.needed[0] / window.sfreq, window.needed[-1] / window.sfreq
+    per_epoch = epochs.get_annotations_per_epoch()
+    for trial, row in enumerate(events.rows):
+        for onset, duration, label, *_ in per_epoch[row]:
+            if is_bad_span(label) and onset <= last and onset + duration > first:
+                reasons[trial] = f"of the annotation {str(label)!r}"
