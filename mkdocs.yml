@@ -16,7 +16,10 @@ nav:
       - Simulator: simulator.md
   - Trusting it:
       - Method: method.md
-      - Validation: validation.md
+      - Contrasts, measured: validation-contrasts.md
+      - The population, measured: validation-population.md
+      - One subject, measured: validation-subject.md
+      - The paper, measured: validation.md
       - Performance: performance.md
   - Reference:
       - API: api.md

@@ -15,7 +15,7 @@ from .._core._errors import InputError, ResultWarning
 # Each command is the function of that name in the module `_<name>`. These modules import the
 # library inside their functions, so that --help stays quick.
 _COMMANDS = ("demo", "inspect", "subject", "contrast", "init", "cohort")
-_BENCHMARKS = ("speed", "paper", "eeg", "cohort")
+_BENCHMARKS = ("real", "speed", "paper", "eeg", "cohort")
 _TRACEBACK = "--traceback"
 
 
