@@ -1,13 +1,16 @@
 """The base of every set of options: validated once, then frozen."""
 
+import inspect
 import json
-import re
-from typing import Any, Self
+from collections.abc import Callable, Collection
+from typing import Any, Self, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic.fields import FieldInfo
 
 from ._errors import InputError, suggest
+
+F = TypeVar("F", bound=Callable[..., Any])
 
 
 class Settings(BaseModel):
@@ -48,8 +51,37 @@ class Settings(BaseModel):
 
 
 def _takes_only_numbers(field: FieldInfo | None) -> bool:
-    kind = "" if field is None else str(field.annotation)
-    return "bool" not in kind and bool(re.search(r"float|int\b", kind))
+    def types(annotation: Any) -> list[Any]:
+        return [annotation, *(kind for inner in get_args(annotation) for kind in types(inner))]
+
+    kinds = types(field and field.annotation)
+    return bool not in kinds and (int in kinds or float in kinds)
+
+
+def takes(
+    settings: type[Settings], *, without: Collection[str] = (), only: Collection[str] = ()
+) -> Callable[[F], F]:
+    """Spell out a public function's ``**options`` in its signature, with the settings' defaults.
+
+    With ``only``, the signature shows those options and keeps ``**options`` for the rest.
+    """
+
+    def publish(function: F) -> F:
+        signature = inspect.signature(function)
+        *own, rest = signature.parameters.values()
+        added = [
+            inspect.Parameter(key, rest.KEYWORD_ONLY, default=field.default)
+            for key, field in settings.model_fields.items()
+            if key not in (*signature.parameters, *without) and (not only or key in only)
+        ]
+        # How to run comes after what to compute.
+        last = [parameter for parameter in own if parameter.name in ("name", "n_jobs", "verbose")]
+        first = [parameter for parameter in own if parameter not in last]
+        parameters = [*first, *added, *last, *([rest] if only else [])]
+        vars(function)["__signature__"] = signature.replace(parameters=parameters)
+        return function
+
+    return publish
 
 
 def recorded(settings: BaseModel) -> dict[str, Any]:

@@ -11,10 +11,12 @@ import typer
 
 from .. import __version__
 from .._core._errors import InputError, ResultWarning
+from .._kinds import KINDS
+from ._flags import expand
 
 # Each command is the function of that name in the module `_<name>`. These modules import the
 # library inside their functions, so that --help stays quick.
-_COMMANDS = ("demo", "inspect", "subject", "contrast", "init", "cohort")
+_COMMANDS = ("demo", "inspect", "init", *dict.fromkeys(kind.command for kind in KINDS.values()))
 _BENCHMARKS = ("real", "speed", "paper", "eeg", "cohort")
 _TRACEBACK = "--traceback"
 
@@ -28,7 +30,7 @@ def main(args: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("default", ResultWarning)
             warnings.showwarning = _show_warning
-            _build()([word for word in words if word != _TRACEBACK], prog_name="eeg-rmmd")
+            _build(words)([word for word in words if word != _TRACEBACK], prog_name="eeg-rmmd")
     except SystemExit as stop:
         return int(stop.code or 0)
     except (InputError, OSError, MemoryError) as error:
@@ -39,14 +41,15 @@ def main(args: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _build() -> typer.Typer:
+def _build(words: Sequence[str] = _COMMANDS) -> typer.Typer:
+    """Return the application, with every flag of the commands that ``words`` name."""
     app = _group("Find the EEG electrodes that carry a response, with kernel two-sample tests.")
     app.callback()(_global_options)
     benchmark = _group("Measure the tests' power, error rates and speed.")
     for group, prefix, names in ((app, "_", _COMMANDS), (benchmark, "_benchmark_", _BENCHMARKS)):
         for name in names:
             module = importlib.import_module(f".{prefix}{name}", __package__)
-            group.command(name)(getattr(module, name))
+            group.command(name)(expand(getattr(module, name), needed=name in words))
     app.add_typer(benchmark, name="benchmark")
     return app
 

@@ -1,15 +1,15 @@
 """Find the electrodes at which two sets of trials differ, over one window."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._core._typing import Array, Rng
+from .._core._settings import takes
+from .._core._typing import Array
 from ..io._files import subject_name
 from ..sensors._names import resolve_names
-from ..stats._validate import Kappa, as_penalties
+from ..stats._validate import as_penalties
 from ..stats.conditions._scan import EFFECTS, Scan, maximum_pvalues, scan
 from ..stats.views._features import band_power
 from ._conditions import Conditions, load_conditions
@@ -18,35 +18,16 @@ from ._settings import SCALP, ContrastSettings
 from ._steps import describe, draw_design, prepare, score_columns, warned
 
 
+@takes(ContrastSettings, without=("against_baseline", "baseline_end"))
 def compare_conditions(
     a: Any,
     b: Any,
     *,
     recording: Any = None,
-    tmin: float = 0.0,
-    tmax: float = 0.3,
-    paired: bool | str = False,
-    within: str | None = "auto",
-    regions: Mapping[str, Sequence[str]] | None = None,
-    features: Literal["waveform", "band_power"] = "waveform",
-    bands: Mapping[str, tuple[float, float]] | None = None,
-    events: str | int | Sequence[str | int] | None = None,
-    picks: Sequence[str] | None = None,
-    exclude: Sequence[str] = (),
-    montage: Any = None,
-    l_freq: float | None = None,
-    h_freq: float | None = None,
-    resample: float | None = None,
-    reference: str | Sequence[str] = "file",
-    baseline: Literal["auto"] | tuple[float | None, float | None] | None = "auto",
-    reject_uv: float | None = None,
-    kappa: Kappa = "auto",
-    n_permutations: int = 999,
-    alpha: float = 0.05,
     name: str | None = None,
     n_jobs: int | None = 1,
-    rng: Rng = 0,
     verbose: bool | None = None,
+    **options: Any,
 ) -> ContrastResult:
     """Test at each electrode whether two conditions' trials differ, with RMMD and with MMD.
 
@@ -127,17 +108,17 @@ def compare_conditions(
     >>> er.compare_conditions("a", "b", recording=epochs).significant == result.significant
     True
     """
-    options = {k: v for k, v in locals().items() if k in ContrastSettings.model_fields}
+    options |= {"a": a, "b": b}
     conditions, settings = prepare(ContrastSettings, recording, n_jobs, options)
     name = subject_name(a if recording is None else recording) if name is None else str(name)
     return warned(compare_trials(conditions, settings, name=name, n_jobs=n_jobs, verbose=verbose))
 
 
+@takes(ContrastSettings, only=["baseline_end"])
 def compare_to_baseline(
     a: Any,
     *,
     recording: Any = None,
-    baseline_end: float = 0.0,
     name: str | None = None,
     n_jobs: int | None = 1,
     verbose: bool | None = None,
@@ -171,23 +152,15 @@ def compare_to_baseline(
     >>> "PO8" in er.compare_to_baseline(epochs, tmax=0.2).significant["rmmd"]
     True
     """
-    options |= {"a": a, "against_baseline": True, "baseline_end": baseline_end}
+    options |= {"a": a, "against_baseline": True}
     conditions, settings = prepare(ContrastSettings, recording, n_jobs, options)
     name = subject_name(a if recording is None else recording) if name is None else str(name)
     return warned(compare_trials(conditions, settings, name=name, n_jobs=n_jobs, verbose=verbose))
 
 
-def run_contrast(
-    source: Any,
-    settings: ContrastSettings,
-    *,
-    name: str,
-    n_jobs: int | None = 1,
-    verbose: bool | None = None,
-) -> ContrastResult:
-    """Run the contrast that ``settings`` describes on one subject's recording or runs."""
-    conditions = load_conditions(source, settings)
-    return compare_trials(conditions, settings, name=name, n_jobs=n_jobs, verbose=verbose)
+def run_contrast(source: Any, settings: ContrastSettings, **run: Any) -> ContrastResult:
+    """Run the contrast on one subject's recording or runs. ``run`` is as for `compare_trials`."""
+    return compare_trials(load_conditions(source, settings), settings, **run)
 
 
 def compare_trials(

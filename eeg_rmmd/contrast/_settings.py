@@ -4,16 +4,15 @@ from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import Any, Literal, Self
 
-from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_validator
+from pydantic import Field, PositiveFloat, field_validator, model_validator
 
-from ..stats._validate import as_generator
 from ..stats.views._features import BANDS
-from ..trials._preparation import Preparation
+from ..trials._analysis import AnalysisSettings
 
 SCALP = "scalp"
 
 
-class ComparisonSettings(Preparation):
+class ComparisonSettings(AnalysisSettings):
     """What every form of contrast has. `compare_conditions` documents each option."""
 
     a: tuple[str, ...] | None = None  # event names or metadata queries, any of which may hold
@@ -23,12 +22,6 @@ class ComparisonSettings(Preparation):
     paired: bool | str = False
     within: str | None = "auto"
     reference: str | tuple[str, ...] = "file"
-    features: Literal["waveform", "band_power"] = "waveform"
-    bands: dict[str, tuple[float, float]] | None = None
-    kappa: Literal["auto"] | float | tuple[float, float] = "auto"
-    n_permutations: PositiveInt = 999
-    alpha: float = Field(0.05, gt=0, lt=1)
-    rng: Any = 0
 
     @field_validator("a", "b", mode="before")
     @classmethod
@@ -71,12 +64,6 @@ class ComparisonSettings(Preparation):
             raise ValueError("baseline_end belongs to a comparison against the baseline.")
         if self.paired and self.within not in ("auto", None):
             raise ValueError("Paired trials are only swapped within their pair: leave out within.")
-        if self.bands is not None and (self.features != "band_power" or not self.bands):
-            raise ValueError("bands needs features='band_power', and at least one band.")
-        for name, (low, high) in self.used_bands.items():
-            if not 0 <= low < high:
-                raise ValueError(f"The band {name!r} must go from a lower to a higher frequency.")
-        as_generator(self.rng)
         return self
 
     @property

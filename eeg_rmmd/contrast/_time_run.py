@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from scipy import special
 
 from .._core._errors import InputError
 from .._core._notes import Note
+from .._core._settings import takes
 from .._core._typing import Array
 from .._core._words import list_names
 from ..io._files import subject_name
@@ -17,24 +18,19 @@ from ..stats._validate import as_penalties
 from ..stats.conditions._scan import TIE, Scores, maximum_pvalues, scan
 from ..stats.inference._clusters import Clusters, cluster_test, grid_edges
 from ..stats.views._features import band_power
-from ._conditions import Conditions
+from ._conditions import Conditions, load_conditions
 from ._export import neighbours
 from ._settings import TimeSettings
 from ._steps import describe, draw_design, prepare, score_columns, warned
 from ._time_result import TimeResolvedResult
 
 
+@takes(TimeSettings, only=("window", "step", "features", "bands", "correction", "cluster_alpha"))
 def compare_over_time(
     a: Any,
     b: Any = None,
     *,
     recording: Any = None,
-    window: float | None = None,
-    step: float | None = None,
-    features: Literal["waveform", "band_power"] = "waveform",
-    bands: Mapping[str, tuple[float, float]] | None = None,
-    correction: Literal["max", "cluster"] = "max",
-    cluster_alpha: float = 0.05,
     name: str | None = None,
     n_jobs: int | None = 1,
     verbose: bool | None = None,
@@ -79,13 +75,15 @@ def compare_over_time(
     >>> "C3" in result.significant["rmmd"]
     True
     """
-    own = ("a", "b", "window", "step", "features", "bands", "correction", "cluster_alpha")
-    options |= {key: value for key, value in locals().items() if key in own}
-    conditions, settings = prepare(
-        TimeSettings, recording, n_jobs, options | {"against_baseline": b is None}
-    )
+    options |= {"a": a, "b": b, "against_baseline": b is None}
+    conditions, settings = prepare(TimeSettings, recording, n_jobs, options)
     name = subject_name(a if recording is None else recording) if name is None else str(name)
     return warned(compare_windows(conditions, settings, name=name, n_jobs=n_jobs, verbose=verbose))
+
+
+def run_over_time(source: Any, settings: TimeSettings, **run: Any) -> TimeResolvedResult:
+    """Run the contrast on one subject's recording or runs. ``run`` is as for `compare_windows`."""
+    return compare_windows(load_conditions(source, settings), settings, **run)
 
 
 def compare_windows(

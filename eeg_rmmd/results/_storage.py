@@ -21,13 +21,17 @@ from .._core._paths import user_path
 from .._core._tsv import write_tsv
 from .._core._typing import Array, PathLike
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _HEADER, _ARRAYS = "result.json", "arrays.npz"
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class StoredResult:
-    """A dataclass whose fields are tables, arrays or JSON values, and which can save itself."""
+    """A dataclass whose fields are tables, arrays or JSON values, and which can save itself.
+
+    A release that changes what is stored raises `FORMAT_VERSION`. Earlier results take a new
+    field's default, and `_migrate` makes any other change.
+    """
 
     _kind: ClassVar[str]
     _tables: ClassVar[tuple[str, ...]]  # the fields that are also written as TSV files
@@ -91,7 +95,13 @@ class StoredResult:
         (folder / _HEADER).write_text(text + "\n", encoding="utf-8", errors="backslashreplace")
         np.savez_compressed(folder / _ARRAYS, allow_pickle=False, **arrays)
         for name in self._tables:
-            write_tsv(getattr(self, name), folder / f"{name}.tsv")
+            if (table := getattr(self, name)) is not None:
+                write_tsv(table, folder / f"{name}.tsv")
+
+    @classmethod
+    def _migrate(cls, values: dict[str, Any], version: int) -> dict[str, Any]:
+        """Return the fields that format ``version`` stored, as the next format has them."""
+        return values
 
     @classmethod
     def _read(cls, folder: Path, header: dict[str, Any]) -> Self:
@@ -108,6 +118,10 @@ class StoredResult:
                         for index, (name, labels) in enumerate(columns.items())
                     }
                 )
+            for version in range(header["format_version"], FORMAT_VERSION):
+                values = cls._migrate(values, version)
+            if header["format_version"] < FORMAT_VERSION:
+                values = _defaults(cls) | values
             return cls(**{field.name: values[field.name] for field in dataclasses.fields(cls)})
         except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile) as error:
             raise InputError(
@@ -139,6 +153,15 @@ def provenance(inputs: Iterable[dict[str, str]]) -> dict[str, Any]:
     versions = {"eeg_rmmd": __version__, "python": platform.python_version()}
     versions |= {module.__name__: module.__version__ for module in (mne, np, scipy, pd)}
     return {"inputs": list(inputs), "versions": versions}
+
+
+def _defaults(result: type[StoredResult]) -> dict[str, Any]:
+    missing = dataclasses.MISSING
+    return {
+        field.name: field.default if field.default_factory is missing else field.default_factory()
+        for field in dataclasses.fields(result)
+        if field.default is not missing or field.default_factory is not missing
+    }
 
 
 def _encode(column: pd.Series) -> tuple[Array, list[Any] | None]:

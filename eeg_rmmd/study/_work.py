@@ -16,11 +16,11 @@ from .. import __version__
 from .._core._errors import InputError, ResultWarning
 from .._core._folders import check_folder, finish_folder, write_folder
 from .._core._settings import Settings
+from .._kinds import KINDS, kind_of, load
 from ..cohort._pages import Page
 from ..cohort._run import ANALYSIS
 from ..cohort._summary import Summary, summarize
 from ..results._read import read_result
-from ..subject._settings import SubjectSettings
 from ._records import Hashes, read_record, step_key, what_changed, write_record
 
 NO_REPORT = "no report yet"
@@ -112,7 +112,7 @@ def draw_page(page: Page) -> dict[str, bytes] | None:
 
 def _run_step(task: Task, step: str) -> dict[str, Any]:
     folder, settings = task.folder_of(step), task.steps[step]
-    kind = "subject" if step == ANALYSIS else "contrast"
+    kind = kind_of(settings)
     finish_folder(folder)
     # A worker that died may have finished this step first.
     reason, record = examine(task, step)
@@ -131,16 +131,9 @@ def _run_step(task: Task, step: str) -> dict[str, Any]:
     return record
 
 
-def _compute(task: Task, settings: Any) -> Any:
-    from ..subject._run import analyze_trials
-    from ..trials._load import load_trials
-
-    files = list(task.recordings)
-    if isinstance(settings, SubjectSettings):
-        return analyze_trials(load_trials(files, settings), settings, name=task.name, verbose=False)
-    from ..contrast._run import run_contrast
-
-    return run_contrast(files, settings, name=task.name, verbose=False)
+def _compute(task: Task, settings: Settings) -> Any:
+    run = load(KINDS[kind_of(settings)].run)
+    return run(list(task.recordings), settings, name=task.name, verbose=False)
 
 
 def _cause(error: Exception) -> str:

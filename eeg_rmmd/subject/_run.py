@@ -1,22 +1,21 @@
 """Find the electrodes that carry one subject's response."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, Literal
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._core._notes import Note
 from .._core._resources import count_workers
-from .._core._settings import recorded
-from .._core._typing import Array, Rng
+from .._core._settings import recorded, takes
+from .._core._typing import Array
 from ..io._files import subject_name
 from ..results._notes import notes_table, warn_of
 from ..results._storage import provenance
 from ..sensors._channels import require_positions
 from ..sensors._groups import assign_groups, fdr_row
 from ..sensors._names import resolve_names
-from ..stats._validate import Kappa
 from ..stats.inference._family import Decisions
 from ..trials._load import load_trials
 from ..trials._quality import seed_warnings
@@ -26,40 +25,15 @@ from ._result import SubjectResult
 from ._settings import SubjectSettings
 
 
+@takes(SubjectSettings)
 def analyze_subject(
     recording: Any,
     *,
-    events: str | int | Sequence[str | int] | Array | None = None,
     event_id: Mapping[str, int] | None = None,
-    visual_field: Literal["left", "right", "both"] | None = None,
-    tmin: float = 0.0,
-    tmax: float = 0.3,
-    picks: Sequence[str] | None = None,
-    exclude: Sequence[str] = (),
-    montage: Any = None,
-    l_freq: float | None = None,
-    h_freq: float | None = None,
-    resample: float | None = None,
-    reference: str | Sequence[str] = "average",
-    baseline: Literal["auto"] | tuple[float | None, float | None] | None = "auto",
-    reject_uv: float | None = None,
-    features: Literal["waveform", "band_power"] = "waveform",
-    bands: Mapping[str, tuple[float, float]] | None = None,
-    scaling: Literal["trial", "electrode", "none"] | None = None,
-    kappa: Kappa = "auto",
-    null: Literal["moments", "permutation", "asymptotic"] = "moments",
-    n_permutations: int = 999,
-    alpha: float = 0.05,
-    correction: Literal["sidak", "holm", "fdr_bh", "max", "none"] = "sidak",
-    seed_electrode: str | None = None,
-    rule: Literal["combined", "nearer", "retained"] = "combined",
-    n_patterns: int = 1,
-    groups: Any = None,
-    block_size: int | None = 500,
     name: str | None = None,
     n_jobs: int | None = 1,
-    rng: Rng = 0,
     verbose: bool | None = None,
+    **options: Any,
 ) -> SubjectResult:
     """Find the electrodes that carry a task's response, with RMMD and with MMD.
 
@@ -159,7 +133,7 @@ def analyze_subject(
     >>> "PO8" in result.categorized["rmmd"]
     True
     """
-    options = {key: value for key, value in locals().items() if key in SubjectSettings.model_fields}
+    events = options.get("events")
     event_array = events if isinstance(events, np.ndarray) and events.ndim == 2 else None
     if event_array is not None:
         options["events"] = None
@@ -170,6 +144,11 @@ def analyze_subject(
     result = analyze_trials(trials, settings, name=name, n_jobs=n_jobs, verbose=verbose)
     warn_of(result.notes, ["no power"])
     return result
+
+
+def run_subject(source: Any, settings: SubjectSettings, **run: Any) -> SubjectResult:
+    """Analyse one subject's recording or runs. ``run`` is as for `analyze_trials`."""
+    return analyze_trials(load_trials(source, settings), settings, **run)
 
 
 def analyze_trials(

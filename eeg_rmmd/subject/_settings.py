@@ -5,23 +5,18 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, PositiveInt, field_validator, model_validator
 
-from ..stats._validate import as_generator, as_penalties
+from ..stats._validate import as_penalties
 from ..stats.inference._calibration import Calibration
 from ..stats.inference._family import ENGINE_TIE, Family
 from ..stats.views._features import BANDS
-from ..trials._preparation import Preparation
+from ..trials._analysis import AnalysisSettings
 
 
-class SubjectSettings(Preparation):
+class SubjectSettings(AnalysisSettings):
     """Everything that can change a subject's result. `analyze_subject` documents each option."""
 
-    features: Literal["waveform", "band_power"] = "waveform"
-    bands: dict[str, tuple[float, float]] | None = None
     scaling: Literal["trial", "electrode", "none"] | None = None
-    kappa: Literal["auto"] | float | tuple[float, float] = "auto"
     null: Literal["moments", "permutation", "asymptotic"] = "moments"
-    n_permutations: PositiveInt = 999
-    alpha: float = 0.05
     correction: Literal["sidak", "holm", "fdr_bh", "max", "none"] = "sidak"
     seed_electrode: str | None = None
     rule: Literal["combined", "nearer", "retained"] = "combined"
@@ -29,7 +24,6 @@ class SubjectSettings(Preparation):
     visual_field: Literal["left", "right", "both"] | None = None
     groups: Any = None  # a file, a table or a mapping
     block_size: int | None = Field(500, ge=4)
-    rng: Any = 0
 
     @field_validator("block_size", mode="before")
     @classmethod
@@ -39,12 +33,9 @@ class SubjectSettings(Preparation):
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
-        if self.bands is not None and (self.features != "band_power" or not self.bands):
-            raise ValueError("bands needs features='band_power', and at least one band.")
         if self.features == "band_power" and self.scaling == "trial" and len(self.used_bands) < 3:
             raise ValueError("scaling='trial' leaves nothing of fewer than 3 bands: use 'none'.")
         self.family()
-        as_generator(self.rng)
         return self
 
     @property

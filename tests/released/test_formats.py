@@ -9,7 +9,6 @@ import pandas as pd
 import pytest
 
 import eeg_rmmd as er
-from eeg_rmmd.results._storage import FORMAT_VERSION
 
 KINDS = {
     "subject": er.SubjectResult,
@@ -19,12 +18,13 @@ KINDS = {
 }
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
-@pytest.mark.parametrize("kind", KINDS)
-def test_a_released_result_opens_whole(version, kind):
-    folder = Path(__file__).with_name(f"format-{version}") / kind
+SAVED = sorted(Path(__file__).parent.glob("format-*/*"))
+
+
+@pytest.mark.parametrize("folder", SAVED, ids=lambda folder: f"{folder.parent.name}/{folder.name}")
+def test_a_released_result_opens_whole(folder):
     result = er.read_result(folder)
-    assert type(result) is KINDS[kind]
+    assert type(result) is KINDS[folder.name]
 
     # The reader does not use the TSV files, so they are an independent record of the tables.
     header = json.loads((folder / "result.json").read_bytes())

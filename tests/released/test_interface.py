@@ -18,6 +18,8 @@ from eeg_rmmd.cli._app import _build
 RELEASES = sorted(Path(__file__).parent.glob("interface-*.json"))
 BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 REQUIRED = "required"
+# Defaults that have moved on. The earlier value does what it did: see docs/changes.md.
+MOVED = {"block_size": "'auto'", "--block-size": "'auto'"}
 
 
 def arguments(function):
@@ -78,7 +80,7 @@ def test_every_released_call_still_binds_with_the_same_defaults(release):
         for key, (kind, default) in old.items():
             assert key in new, f"{name}: {key}"
             assert new[key][0] == kind, f"{name}: {key}"
-            assert default in (REQUIRED, new[key][1]), f"{name}: {key}"
+            assert default == REQUIRED or new[key][1] in (default, MOVED.get(key)), f"{name}: {key}"
         added = [new[key] for key in new.keys() - old.keys()]
         assert all(kind.startswith("VAR_") or value != REQUIRED for kind, value in added), name
 
@@ -90,7 +92,8 @@ def test_every_released_command_line_still_parses_with_the_same_defaults(release
         new = present[name]
         for flag, was in old.items():
             now, place = new[flag], f"{name} {flag}"
-            assert was["default"] in (REQUIRED, now["default"]), place
+            allowed = was["default"], MOVED.get(flag)
+            assert was["default"] == REQUIRED or now["default"] in allowed, place
             assert now["takes"] == was["takes"], place
             assert now["repeats"] >= was["repeats"], place
             assert not now["choices"] or set(now["choices"]) >= set(was["choices"]), place

@@ -2,12 +2,15 @@
 
 import dataclasses
 import json
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import eeg_rmmd as er
+from eeg_rmmd.results._storage import FORMAT_VERSION, read_header
 
 
 @pytest.fixture(scope="module")
@@ -57,3 +60,28 @@ def test_a_tilde_is_the_home_folder_unless_it_names_none(result, tmp_path, monke
     assert [folder.name for folder in tmp_path.iterdir()] == ["home"]
     with pytest.raises(er.InputError, match=r"draft\.fif"):
         er.inspect_recording("~draft.fif")
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Later(er.ContrastResult):
+    """A later release's result: it has one new field, and one in another unit."""
+
+    added: list = dataclasses.field(default_factory=list)
+    khz: float
+
+    @classmethod
+    def _migrate(cls, values, version):
+        values = super()._migrate(values, version)
+        return values | {"khz": values["sfreq"] / 1000} if version == 1 else values
+
+
+def test_an_earlier_format_takes_new_defaults_and_is_migrated(tmp_path):
+    saved = Path(__file__).parents[1] / "released" / "format-1" / "contrast"
+    later = Later._read(saved, read_header(saved))
+    assert (later.added, later.khz) == ([], 0.064)
+    pd.testing.assert_frame_equal(later.electrodes, er.read_result(saved).electrodes)
+
+    # In the present format a missing field is damage, and no default may hide it.
+    shutil.copytree(saved, tmp_path, dirs_exist_ok=True)
+    with pytest.raises(er.InputError, match="incomplete or damaged"):
+        Later._read(tmp_path, read_header(saved) | {"format_version": FORMAT_VERSION, "khz": 1})
