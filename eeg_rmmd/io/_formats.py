@@ -33,7 +33,7 @@ def read_format(path: Path, notes: list[Note]) -> Any:
             raise InputError(f"Reading {path.name} needs another package. {missing}") from error
         raise
     try:
-        if recording.preload:
+        if isinstance(recording, list) or recording.preload:
             pass
         elif isinstance(recording, mne.io.BaseRaw):
             recording.get_data(start=recording.n_times - 1)
@@ -61,10 +61,7 @@ def _read_fif(path: Path, notes: list[Note]) -> Any:
     except ValueError:
         content = mne.what(path)
         if content == "evoked":
-            raise InputError(
-                f"{path.name} holds an average (Evoked), and the tests compare single trials: "
-                "give the epochs or the continuous recording that it was made from."
-            ) from None
+            return mne.read_evokeds(path, proj=False)
         if content in ("unknown", "epochs", "raw"):
             raise
         raise InputError(

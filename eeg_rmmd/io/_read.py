@@ -10,6 +10,7 @@ from .._core._notes import Note
 from .._core._quiet import as_notes, quiet
 from .._core._typing import PathLike
 from ..sensors._montage import montage_positions
+from ._averages import as_averages, refuse_average
 from ._event_table import add_event_table
 from ._events import is_bad_span
 from ._files import as_path, bids_root, events_table, header_file, recording_files
@@ -52,6 +53,8 @@ def read_recording(path: PathLike) -> mne.io.BaseRaw | mne.BaseEpochs:
     if file is None:
         raise InputError(f"read_recording takes the path of one file, not {type(path).__name__}.")
     recording, notes = open_recording(file)
+    if as_averages(recording):
+        raise refuse_average(f"{file.name} holds")
     for note in notes:
         if note.level == "warning":
             warn(note.message)
@@ -59,7 +62,7 @@ def read_recording(path: PathLike) -> mne.io.BaseRaw | mne.BaseEpochs:
 
 
 def open_recording(path: Path) -> tuple[Any, list[Note]]:
-    """Return a file's Raw or Epochs, and what was found on the way."""
+    """Return a file's Raw, Epochs or list of Evoked, and what was found on the way."""
     _check_exists(path)
     path = header_file(path)
     notes: list[Note] = []

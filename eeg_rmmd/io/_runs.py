@@ -12,6 +12,7 @@ import numpy as np
 from .._core._errors import InputError
 from .._core._notes import Note
 from .._core._words import count, list_names
+from ._averages import as_averages, refuse_average, stack_averages
 from ._files import as_path, file_sha256, header_file, recording_files
 from ._limits import MAX_TRIALS, check_size
 from ._read import open_recording
@@ -25,6 +26,7 @@ class Run:
     recording: Any  # Raw or Epochs
     path: Path | None
     notes: tuple[Note, ...]
+    averaged: bool = False  # the epochs are averages
 
     @property
     def continuous(self) -> bool:
@@ -32,8 +34,11 @@ class Run:
         return isinstance(self.recording, mne.io.BaseRaw)
 
 
-def open_runs(source: Any) -> list[Run]:
-    """Open a Raw, Epochs, a path, a ``BIDSPath``, or a sequence of them."""
+def open_runs(source: Any, *, averages: bool = False) -> list[Run]:
+    """Open a Raw, Epochs, a path, a ``BIDSPath``, or a sequence of them.
+
+    With ``averages``, also an Evoked, a mapping of names to Evoked, or a file of averages.
+    """
     single = isinstance(source, mne.io.BaseRaw | mne.BaseEpochs | str | np.ndarray | Mapping)
     sources = [source] if single or not isinstance(source, Iterable) else list(source)
     if not sources:
@@ -49,7 +54,7 @@ def open_runs(source: Any) -> list[Run]:
             )
         seen.add(key)
     return [
-        _open(item, f" {number}" if len(sources) > 1 else "")
+        _open(item, f" {number}" if len(sources) > 1 else "", averages)
         for number, item in enumerate(sources, start=1)
     ]
 
@@ -74,7 +79,7 @@ def hash_inputs(runs: list[Run]) -> tuple[dict[str, str], ...]:
     return tuple(inputs)
 
 
-def _open(source: Any, number: str) -> Run:
+def _open(source: Any, number: str, averages: bool) -> Run:
     notes: list[Note] = []
     if path := as_path(source):
         recording, notes = open_recording(path)
@@ -87,18 +92,19 @@ def _open(source: Any, number: str) -> Run:
         # Lazy epochs drop their bad trials when first read, which would change the caller's.
         recording = source if source.preload else source.copy().drop_bad()
         name = f"Epochs object{number}"
-    elif isinstance(source, mne.Evoked):
-        raise InputError(
-            "This is an average (Evoked), and the tests compare single trials: give the Epochs or "
-            "the Raw that it was made from."
-        )
+    elif as_averages(source):
+        recording, name = source, f"Evoked object{number}"
     else:
         raise InputError(
             f"A recording is a file, an mne.Epochs or an mne.io.Raw, not {type(source).__name__}. "
             "Wrap an array of shape (trials, electrodes, times) in mne.EpochsArray."
         )
+    if named := as_averages(recording):
+        if not averages:
+            raise refuse_average(f"{name} holds" if path else "This is")
+        recording = stack_averages(named, name)
     notes += _earlier_steps(recording, name)
-    return Run(name, recording, path, tuple(notes))
+    return Run(name, recording, path, tuple(notes), averaged=bool(named))
 
 
 def _earlier_steps(recording: Any, name: str) -> list[Note]:

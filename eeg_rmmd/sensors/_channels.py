@@ -55,6 +55,9 @@ def settle_channels(info: mne.Info, montage: Any = None) -> Channels:
             reasons[index] = "it is marked bad"
     left_out = {name: reason for name, reason in zip(used, reasons, strict=True) if reason}
     electrodes = {n: xyz for n, xyz in zip(names, positions, strict=True) if n not in left_out}
+    if "csd" in info.get_channel_types():
+        message = "The channels hold current source density, which has no reference."
+        notes.append(Note("info", "csd", "", message))
     notes += _separate(electrodes) + _unplaced(electrodes)
     index_of = {name: index for index, name in enumerate(used)}
     return Channels(index_of, electrodes, renamed, left_out, origin, tuple(notes))
@@ -92,7 +95,7 @@ def likely_montages(names: Sequence[str]) -> list[str]:
 
 
 def _not_eeg(name: str, kind: str) -> str | None:
-    if kind != "eeg":
+    if kind not in ("eeg", "csd"):
         return f"its type is {kind}, not EEG"
     signal = other_signal(name)
     return f"its name says that it is {signal}" if signal else None

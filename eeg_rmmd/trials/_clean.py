@@ -23,6 +23,7 @@ class Tally:
     runs: Array
     numbers: Array  # from 1, among its run's chosen events
     reasons: Array
+    fewest: int  # the trials that any test needs
 
     @property
     def kept(self) -> Array:
@@ -33,14 +34,15 @@ class Tally:
         """Leave out trials, given as a mask over those still kept."""
         self.reasons[np.flatnonzero(self.kept)[which]] = reason
 
-    def require_two(self, where: str) -> None:
+    def require_enough(self, where: str) -> None:
         """Stop, with the counts and reasons, if too few trials are left for any test."""
-        if (left := int(self.kept.sum())) < 2:
+        if (left := int(self.kept.sum())) < self.fewest:
             lost = Counter(self.reasons[~self.kept])
             causes = "; ".join(f"{n} because {reason}" for reason, n in lost.most_common(5))
             raise InputError(
                 f"{where} gives {count(left, 'usable trial')} from "
-                f"{count(len(self.reasons), 'event')}, and the tests need at least 2. "
+                f"{count(len(self.reasons), 'event')}, and the tests need at least "
+                f"{self.fewest}. "
                 + (f"Left out: {causes}." if lost else "Choose more events, or give more runs.")
             )
 
@@ -67,16 +69,20 @@ class Tally:
 
 def clean_trials(
     data: Array,
+    lead: Array,
     spread: Array,
     electrodes: Electrodes,
     preparation: Preparation,
     tally: Tally,
     where: str,
     notes: list[Note],
-) -> tuple[Array, Array]:
-    """Leave out damage, re-reference and reject, in place. Return the data and its channels."""
+) -> tuple[Array, Array, Array]:
+    """Leave out damage, re-reference and reject, in place. Return data, lead and their channels.
+
+    ``lead`` undergoes what ``data`` does, and decides nothing.
+    """
     names = np.array(electrodes.names)
-    notes += _match_units(data, spread, tally.runs[tally.kept])
+    notes += _match_units(data, lead, spread, tally.runs[tally.kept])
     flat, missing = find_damage(spread)
     named_reference = electrodes.reference & (not electrodes.average)
     # The recording's own reference is stored as zeros, and is a fair half of linked mastoids.
@@ -98,7 +104,7 @@ def clean_trials(
         state = "missing (NaN)" if missing[trial, culprits].any() else "flat"
         at = "every electrode" if damaged[trial].all() else list_names(names[culprits].tolist(), 4)
         tally.reasons[index] = f"the signal is {state} at {at}"
-    tally.require_two(where)
+    tally.require_enough(where)
 
     analysed, reference = electrodes.analysed & channels, electrodes.reference & channels
     if reference.sum() == 1 or (reference.any() and zero[reference].all()):
@@ -111,7 +117,7 @@ def clean_trials(
     if not analysed.any():
         raise InputError(f"No electrode is left in {where}: {summarize(lost)}.")
 
-    data = keep_in_place(data, trials, channels)
+    data, lead = (keep_in_place(part, trials, channels) for part in (data, lead))
     scalp = (electrodes.scalp & ~zero)[channels]
     notes += duplicate_warnings(spread[trials][:, channels])
     notes += bridge_warnings(data, scalp, names[channels])
@@ -119,14 +125,18 @@ def clean_trials(
     if reference.any():
         weights = reference[channels] / reference.sum()
         data -= (weights @ data)[:, None]
-    data = keep_in_place(data, np.ones(len(data), bool), analysed[channels])
+        with np.errstate(invalid="ignore"):
+            lead -= (weights.astype(lead.dtype) @ lead)[:, None]
+    every = np.ones(len(data), bool)
+    data, lead = (keep_in_place(part, every, analysed[channels]) for part in (data, lead))
 
     if preparation.reject_uv is not None:
-        data = _reject(data, preparation.reject_uv, names[analysed], tally, where, notes)
-    return data, analysed
+        passed = _reject(data, preparation.reject_uv, names[analysed], tally, where, notes)
+        data, lead = (keep_in_place(part, passed, analysed[analysed]) for part in (data, lead))
+    return data, lead, analysed
 
 
-def _match_units(data: Array, spread: Array, runs: Array) -> list[Note]:
+def _match_units(data: Array, lead: Array, spread: Array, runs: Array) -> list[Note]:
     """Where some runs are in microvolts and others in volts, bring all to volts, in place."""
     alive = np.isfinite(spread) & (spread > 0)
     sizes = {
@@ -138,6 +148,7 @@ def _match_units(data: Array, spread: Array, runs: Array) -> list[Note]:
         if 1e5 < size / min(sizes.values()) < 1e7:
             rows = slice(*np.searchsorted(runs, [run, run + 1]))
             data[rows] *= 1e-6
+            lead[rows] *= 1e-6
             spread[rows] *= 1e-6
             message = (
                 f"Run {run + 1} is about a million times as large as another, so its values are "
@@ -174,5 +185,5 @@ def _reject(
         f"the peak-to-peak exceeds {limit_uv:g} µV (most often at {list_names(sorted(worst), 3)}; "
         f"the median trial reaches {np.median(peaks.max(axis=1)):.0f} µV)",
     )
-    tally.require_two(where)
-    return keep_in_place(data, ~rejected, np.ones(len(names), bool))
+    tally.require_enough(where)
+    return ~rejected

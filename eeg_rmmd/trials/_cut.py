@@ -47,13 +47,19 @@ def cut_trials(
     window: Window,
     preparation: Preparation,
     out: Array,
+    lead: Array,
 ) -> Array:
     """Fill ``out`` (trial, channel, time), and return each trace's peak-to-peak as recorded.
 
-    Damage is judged before filtering, which would hide a flat stretch or a gap.
+    Damage is judged before filtering, which would hide a flat stretch or a gap. ``lead`` is filled
+    with the samples before the window, of which it may hold none.
     """
     spread = np.empty(out.shape[:2])
-    if isinstance(recording, mne.BaseEpochs):
+    continuous = not isinstance(recording, mne.BaseEpochs)
+    parts = [(window, out)]
+    if lead.size:
+        parts.append((window.before(lead.shape[2], continuous), lead))
+    if not continuous:
         # Without picks, MNE gives a view of preloaded data rather than a copy.
         loaded = recording.get_data(copy=False) if recording.preload else None
         for batch in _batches(len(events), len(picks) * len(window.stretch)):
@@ -64,33 +70,50 @@ def cut_trials(
                 stretches = loaded[rows[:, None], picks]
             stretches = stretches.astype(float, copy=False)
             spread[batch] = window.spread(stretches)
-            out[batch] = window.finish(band_pass(stretches, window.sfreq, preparation))
+            stretches = band_pass(stretches, window.sfreq, preparation)
+            for part, target in parts:
+                target[batch] = part.finish(stretches)
         return spread
 
-    wanted = (events.samples - recording.first_samp)[:, None] + np.array(window.stretch)
+    first = min(part.stretch.start for part, _ in parts)
+    at = events.samples - recording.first_samp
+    wanted = at[:, None] + np.arange(first, max(part.stretch.stop for part, _ in parts))
     samples = np.clip(wanted, 0, recording.n_times - 1)
     exists = samples == wanted
+
+    def columns(part: Window) -> slice:
+        return slice(part.stretch.start - first, part.stretch.stop - first)
+
+    def finish(stretches: Array, batch: slice, block: slice) -> None:
+        for part, target in parts:
+            own = columns(part)
+            target[batch, block] = part.finish(stretches[..., own], exists[batch, own])
+
     if preparation.l_freq is None and preparation.h_freq is None:
         for trial, row in enumerate(samples):
             stretch = recording.get_data(picks, row[0], row[-1] + 1)[None, :, row - row[0]]
-            spread[trial] = window.spread(stretch)
-            out[trial] = window.finish(stretch, exists[[trial]])
-        return spread
-
-    for block in _batches(len(picks), recording.n_times, _BLOCK_SAMPLES):
-        signals = recording.get_data(picks[block]).astype(float, copy=False)
-        batches = list(_batches(len(events), len(signals) * len(window.stretch)))
-        for batch in batches:
-            spread[batch, block] = window.spread(signals[:, samples[batch]].swapaxes(0, 1))
-        for start, stop in pairwise(_breaks(recording)):
-            if np.any((samples[:, 0] < stop) & (samples[:, -1] >= start)):
-                signals[:, start:stop] = band_pass(
-                    signals[:, start:stop], window.sfreq, preparation
-                )
-        for batch in batches:
-            out[batch, block] = window.finish(
-                signals[:, samples[batch]].swapaxes(0, 1), exists[batch]
-            )
+            spread[trial] = window.spread(stretch[..., columns(window)])
+            finish(stretch, slice(trial, trial + 1), slice(None))
+    else:
+        judged = samples[:, columns(window)]
+        for block in _batches(len(picks), recording.n_times, _BLOCK_SAMPLES):
+            signals = recording.get_data(picks[block]).astype(float, copy=False)
+            batches = list(_batches(len(events), len(signals) * samples.shape[1]))
+            for batch in batches:
+                spread[batch, block] = window.spread(signals[:, judged[batch]].swapaxes(0, 1))
+            for start, stop in pairwise(_breaks(recording)):
+                if np.any((judged[:, 0] < stop) & (judged[:, -1] >= start)):
+                    signals[:, start:stop] = band_pass(
+                        signals[:, start:stop], window.sfreq, preparation
+                    )
+            for batch in batches:
+                finish(signals[:, samples[batch]].swapaxes(0, 1), batch, block)
+    if lead.size:
+        # What lies before the recording's start, or before a break, did not lead up to this trial.
+        breaks = np.array(_breaks(recording))
+        since = breaks[np.searchsorted(breaks, at + window.analysed.start, "right") - 1]
+        lags = np.array(parts[1][0].output) / float(window.ratio)
+        np.copyto(lead, np.nan, where=(at[:, None] + lags < since[:, None])[:, None])
     return spread
 
 

@@ -66,6 +66,10 @@ def choose_electrodes(runs: dict[str, Channels], preparation: Preparation) -> El
             )
 
     average = preparation.reference == "average"
+    if any(note.kind == "csd" for note in notes):
+        if not isinstance(preparation.reference, str):
+            raise InputError("Current source density has no reference: leave that option out.")
+        average = False
     if average and is_bipolar(good):
         average = False
         message = "The channels are bipolar, so they are not referred to their average."

@@ -29,6 +29,8 @@ from ._preparation import Preparation
 from ._trials import Trials
 from ._window import Window, plan_window
 
+_MAX_LEAD_VALUES = 2**26  # 268 MB, beyond which figures start at the window
+
 
 def load_trials(
     source: Any,
@@ -36,14 +38,17 @@ def load_trials(
     *,
     event_array: Array | None = None,
     event_id: Mapping[str, int] | None = None,
+    lead_in: bool = True,
+    averages: bool = False,
 ) -> Trials:
     """Return the clean trials of Epochs, a Raw, a path, a ``BIDSPath``, or a sequence of them.
 
     ``event_array`` replaces one Raw's own events with an MNE events array. ``event_id`` names its
     codes, or those of a trigger channel, and chooses them unless ``preparation.events`` does.
+    ``lead_in=False`` saves reading the samples before the window, which only figures show.
     """
     with quiet() as caught:
-        runs = open_runs(source)
+        runs = open_runs(source, averages=averages)
         where = list_names([run.name for run in runs], 3)
         notes = [note for run in runs for note in run.notes]
         channels = [settle_channels(run.recording.info, preparation.montage) for run in runs]
@@ -64,23 +69,28 @@ def load_trials(
             np.repeat(np.arange(len(runs)), [len(chosen) for chosen in events]),
             np.concatenate([np.arange(len(chosen)) + 1 for chosen in events]),
             np.concatenate(reasons),
+            fewest=1 if averages else 2,
         )
-        tally.require_two(where)
+        tally.require_enough(where)
         data = np.empty((tally.kept.sum(), *shape))
+        room = min(w.room_before(run.continuous) for run, w in zip(runs, windows, strict=True))
+        wanted = lead_in and len(data) * shape[0] * room <= _MAX_LEAD_VALUES
+        lead = np.empty((*data.shape[:2], room if wanted else 0), np.float32)
         spreads, start = [], 0
         for index, run in enumerate(runs):
             usable = events[index][np.flatnonzero(reasons[index] == "")]
             picks = [channels[index].index[name] for name in electrodes.names]
-            out = data[start : (start := start + len(usable))]
+            rows = slice(start, start := start + len(usable))
+            out = data[rows], lead[rows]
             spreads.append(
-                cut_trials(run.recording, usable, picks, windows[index], preparation, out)
+                cut_trials(run.recording, usable, picks, windows[index], preparation, *out)
             )
             notes += _timing_notes(run, usable, windows[index])
         inputs = hash_inputs(runs)
     notes += as_notes(caught, where)
 
-    data, kept = clean_trials(
-        data, np.concatenate(spreads), electrodes, preparation, tally, where, notes
+    data, lead, kept = clean_trials(
+        data, lead, np.concatenate(spreads), electrodes, preparation, tally, where, notes
     )
     return Trials(
         data=data,
@@ -94,7 +104,34 @@ def load_trials(
         metadata=_join_metadata(events, tally.kept),
         notes=tuple(dict.fromkeys(notes + tally.notes(runs))),
         inputs=inputs,
+        lead=lead,
+        **_describe(runs, preparation, windows[0].output_sfreq),
     )
+
+
+def load_averages(source: Any, preparation: Preparation) -> Trials:
+    """Return one subject's trials for a test across subjects, where an average counts as a trial.
+
+    ``source`` is whatever `load_trials` takes, or an Evoked, a mapping of names to Evoked, a file
+    of averages, or a sequence of them. An average's event is its name, or else its comment.
+    """
+    return load_trials(source, preparation, averages=True)
+
+
+def _describe(runs: list[Run], preparation: Preparation, sfreq: float) -> dict[str, Any]:
+    """Return what holds for all the runs: the fields of `Trials` that come from their headers."""
+    infos = [run.recording.info for run in runs]
+    low = max(preparation.l_freq or 0, *(info["highpass"] or 0 for info in infos))
+    high = min(sfreq / 2, preparation.h_freq or np.inf, *(i["lowpass"] or np.inf for i in infos))
+    epochs = [run.recording for run in runs if not run.continuous]
+    span = epochs and (max(e.tmin for e in epochs), min(e.tmax for e in epochs))
+    return {
+        "passband": (float(low), float(high)),
+        "line_freq": next((float(i["line_freq"]) for i in infos if i["line_freq"]), None),
+        "epoch_span": tuple(map(float, span)) or None,
+        "unit": "V/m²" if "csd" in runs[0].recording.get_channel_types() else "V",
+        "averaged": any(run.averaged for run in runs),
+    }
 
 
 def _plan_windows(runs: list[Run], preparation: Preparation) -> list[Window]:

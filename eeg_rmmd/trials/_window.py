@@ -1,6 +1,7 @@
 """Which samples make a trial, and the steps that turn a longer stretch into it."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import mne
@@ -11,6 +12,7 @@ from .._core._typing import Array
 from ._preparation import Preparation
 
 AUTO_BASELINE = (-0.2, 0.0)
+_SHOWN_FROM = -0.2  # seconds: where figures start
 # A few samples of a quantised signal can be equal by chance; this many cannot.
 _FLAT_SAMPLES = 16
 
@@ -35,6 +37,22 @@ class Window:
     def output_sfreq(self) -> float:
         """The rate after resampling."""
         return self.sfreq * self.ratio.numerator / self.ratio.denominator
+
+    def room_before(self, continuous: bool) -> int:
+        """Return how many samples before the window a figure can show, at the output's rate."""
+        first = round(_SHOWN_FROM * self.output_sfreq)
+        if not continuous:
+            first = max(first, math.ceil(self.stretch.start * self.ratio))
+        return max(self.output.start - first, 0)
+
+    def before(self, n_samples: int, continuous: bool) -> "Window":
+        """Return the window of the ``n_samples`` before this one, with the same baseline."""
+        output = range(self.output.start - n_samples, self.output.start)
+        analysed = range(math.floor(output.start / self.ratio), math.ceil(output.stop / self.ratio))
+        stretch = _with_margin(_hull(analysed, self.baseline or analysed), self.ratio)
+        return replace(
+            self, analysed=analysed, output=output, stretch=stretch if continuous else self.stretch
+        )
 
     def within(self, samples: range) -> slice:
         """Return where ``samples`` lie in the stretch."""
@@ -102,10 +120,7 @@ def plan_window(preparation: Preparation, sfreq: float, times: Array | None, whe
     baseline = None if interval is None else _samples(*interval, sfreq)
     needed = _hull(analysed, baseline or analysed)
     if times is None:
-        # resample_poly's filter reaches 10 samples of the slower rate to each side.
-        margin = 0 if ratio == 1 else int(12 / min(ratio, Fraction(1)))
-        stretch = range(needed.start - margin, needed.stop + margin)
-        return Window(sfreq, ratio, analysed, baseline, output, stretch)
+        return Window(sfreq, ratio, analysed, baseline, output, _with_margin(needed, ratio))
 
     first = round(times[0] * sfreq)
     stretch = range(first, first + len(times))
@@ -175,6 +190,12 @@ def _baseline_interval(preparation: Preparation, times: Array | None) -> tuple[f
 
 def _samples(start: float, stop: float, sfreq: float) -> range:
     return range(round(start * sfreq), round(stop * sfreq) + 1)
+
+
+def _with_margin(needed: range, ratio: Fraction) -> range:
+    # resample_poly's filter reaches 10 samples of the slower rate to each side.
+    margin = 0 if ratio == 1 else int(12 / min(ratio, Fraction(1)))
+    return range(needed.start - margin, needed.stop + margin)
 
 
 def _hull(a: range, b: range) -> range:
