@@ -6,8 +6,8 @@ import numpy as np
 
 from .._core._typing import Array
 from ..stats.conditions._effects import distance_interval, entropy_difference, own_means
-from ..stats.conditions._scan import gaussian_matrix
 from ..stats.designs._trials import Design, PairedDesign, StratifiedDesign
+from ..stats.kernels._kernels import gaussian_matrix
 from ._runner import Row
 
 # As in EEG, a few directions hold most of the variance.

@@ -10,8 +10,8 @@ from .._core._typing import Array
 from ..contrast._run import compare_conditions
 from ..contrast._time_run import compare_over_time
 from ..simulation._simulate import simulate_conditions
-from ..stats.designs._permutations import draw_labels
-from ..stats.inference._corrections import max_pvalues
+from ..stats.designs._trials import Design
+from ..stats.inference._pvalues import max_pvalues
 from ..stats.views._features import BANDS, band_power
 from ._runner import Row
 
@@ -80,5 +80,5 @@ def tmax_pvalues(values: Array, m: int, n_permutations: int, rng: np.random.Gene
     """Return the p-values of two-sided t-tests of the first ``m`` rows, by their maximum."""
     values = (values - values.mean(axis=0)) / values.std(axis=0)
     # With the total variance fixed, |t| is one increasing function of this sum for all columns.
-    labels = draw_labels(rng, n_permutations, m, len(values) - m)
+    labels = Design(m, len(values) - m, n_permutations, rng).labels
     return max_pvalues(np.abs(values.T @ labels.T))

@@ -8,9 +8,9 @@ import pandas as pd
 from scipy import special
 
 from ..._core._typing import Array
-from ...stats.designs._permutations import draw_labels
-from ...stats.designs._relabelling import Relabelling, rank_pvalue
+from ...stats.designs._trials import Design, two_sample_design
 from ...stats.inference._calibration import Calibration, Parts
+from ...stats.inference._pvalues import rank_pvalue
 from ...stats.kernels._kernels import resolve_kernel
 from ...stats.two_sample._omnibus import omnibus_components
 from ...stats.two_sample._test import independent_parts
@@ -72,7 +72,7 @@ def combinations(parts: Parts) -> dict[str, Array]:
 def _combined(rng: np.random.Generator, problem: str) -> Iterator[dict[str, Any]]:
     spec = PROBLEMS[problem]
     x, y = spec.draw(rng, spec.size, spec.size, alike=False)
-    labels = draw_labels(rng, N_PERMUTATIONS, len(x), len(y))
+    labels = Design(len(x), len(y), N_PERMUTATIONS, rng).members
     kernel = resolve_kernel(spec.kernel, [x, y])
     parts = independent_parts(x, y, kernel, Calibration(None, "permutation"), labels)
     for name, values in combinations(parts).items():
@@ -82,9 +82,9 @@ def _combined(rng: np.random.Generator, problem: str) -> Iterator[dict[str, Any]
 def _with_and_without(rng: np.random.Generator, problem: str) -> Iterator[dict[str, Any]]:
     spec = PROBLEMS[problem]
     x, y = spec.draw(rng, spec.size, spec.size, alike=False)
-    relabelling = Relabelling.draw(rng, N_PERMUTATIONS, len(x), len(y), paired=False)
+    design = two_sample_design(len(x), len(y), N_PERMUTATIONS, rng, paired=False)
     kernel = resolve_kernel(spec.kernel, [x, y])
-    components = list(omnibus_components(np.concatenate([x, y]), kernel, relabelling))
+    components = list(omnibus_components(np.concatenate([x, y]), kernel, design))
     rivals = {
         "MMD": components[:1],
         "without Fourier": [one for one in components if one.name != "fourier"],

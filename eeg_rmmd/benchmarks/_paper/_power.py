@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...stats.designs._relabelling import Relabelling
+from ...stats.designs._trials import two_sample_design
 from ...stats.inference._calibration import Calibration
 from ...stats.kernels._kernels import kernel_matrix, resolve_kernel
 from .._runner import Runner, rates
@@ -115,7 +115,7 @@ def _each_kappa(rng: np.random.Generator, problem: str) -> Iterator[dict[str, An
     rows, m = np.concatenate([x, y]), len(x)
     matrix = kernel_matrix(resolve_kernel(spec.kernel, [x, y]), rows, rows)
     variance = Calibration((1, 1), "asymptotic").printed_variance(matrix[:m, :m], matrix[m:, m:])
-    forms = Relabelling.draw(rng, N_PERMUTATIONS, m, len(y), paired=False).forms(matrix)
+    forms = two_sample_design(m, len(y), N_PERMUTATIONS, rng, paired=False).forms(matrix)
     for kappa in _KAPPAS:
         rivals = {
             "equal": Calibration((kappa, kappa), "permutation"),

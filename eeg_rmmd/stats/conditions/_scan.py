@@ -1,11 +1,9 @@
 """Many tests between two conditions, all on one set of relabellings."""
 
-import math
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from ..._core._errors import InputError
 from ..._core._progress import progress
@@ -13,13 +11,14 @@ from ..._core._resources import check_memory, count_workers, threads
 from ..._core._typing import Array
 from .._validate import Penalties
 from ..designs._trials import Design
-from ..inference._calibration import METHODS, Calibration, resampled_pvalue
+from ..inference._calibration import METHODS, Calibration
 from ..inference._forms import stack_forms
-from ..kernels._kernels import squared_distances
+from ..inference._pvalues import TIE_SINGLE, max_pvalues
+from ..inference._tails import largest_score
+from ..kernels._kernels import gaussian_matrix
 from ._effects import distance_interval, entropy_difference, own_means
 
-# The forms are float32 sums, so equal relabellings can differ in the sixth digit.
-TIE = 1e-4
+TIE = TIE_SINGLE
 EFFECTS = ("effect", "effect_low", "effect_high", "entropy", "entropy_low", "entropy_high")
 
 
@@ -71,7 +70,7 @@ def scan(
         for method in METHODS:
             outcome = calibration.outcome(parts, method)
             is_choice = method == "rmmd" and penalties is None
-            z = _larger_of_two(outcome.scores) if is_choice else outcome.scores
+            z = largest_score(outcome.scores, 2) if is_choice else outcome.scores
             scores.append(
                 Scores(outcome.statistic, outcome.pvalue, outcome.component, z.astype(np.float32))
             )
@@ -87,49 +86,29 @@ def scan(
     return Scan(methods, np.array(sigmas), np.array(effects))
 
 
-def gaussian_matrix(rows: Array) -> tuple[Array, float]:
-    """Return the Gaussian kernel matrix at the rows' median non-zero distance, and that width."""
-    squared = squared_distances(rows, rows)
-    pairs = squared[np.tri(len(rows), k=-1, dtype=bool)]
-    n_zero = np.count_nonzero(pairs <= 1e-12 * pairs.mean())
-    sigma = 1.0
-    if n_zero < len(pairs):
-        # One partition, where numpy.median would take three.
-        middle, is_odd = divmod(len(pairs) + n_zero, 2)
-        pairs.partition(middle)
-        sigma = (math.sqrt(pairs[: middle + is_odd].max()) + math.sqrt(pairs[middle])) / 2
-    squared *= -0.5 / sigma**2
-    return np.exp(squared, out=squared), sigma
-
-
-def _larger_of_two(scores: Array) -> Array:
-    """Return the normal score of the larger of two independent standard normal scores."""
-    log_p = special.log_ndtr(-scores) + np.log1p(special.ndtr(scores))
-    return -special.ndtri_exp(np.minimum(log_p, -1e-15))
-
-
 def maximum_pvalues(scores: Scores, axis: int | None = None) -> Array:
     """Return p-values corrected by the maximum over all tests, or (axis=1) over each unit's."""
-    maxima = scores.z[..., 1:].max(axis=(0, 1) if axis is None else axis, keepdims=True)
-    return np.maximum(resampled_pvalue(scores.z[..., 0], maxima, TIE), scores.pvalue)
+    return max_pvalues(scores.z, TIE, axis=axis, uncorrected=scores.pvalue)
 
 
 def check_reach(design: Design, alpha: float) -> None:
     """Refuse a design in which no difference, however large, could be significant."""
-    if design.floor > alpha:
-        enough = math.ceil(1 - math.log2(alpha))
-        each = next(k for k in range(2, 600) if math.comb(2 * k, k) * alpha >= 2)
+    if (short := design.shortfall(alpha)) is None:
+        return
+    outcome = (
+        f"the smallest possible p-value is {short.smallest:.2g}, so nothing could reach alpha = "
+        f"{alpha:g}"
+    )
+    if short.of_resamples:
         raise InputError(
-            f"With {design.m} and {design.n} trials the smallest possible p-value is "
-            f"{design.floor:.2g}, so nothing could reach alpha = {alpha:g}. It takes at least "
-            f"{each} independent trials in each condition, or {enough} pairs."
+            f"With {design.n_resamples:,} permutations {outcome}. Use at least "
+            f"{short.enough_resamples:,}."
         )
-    if 1 / len(design.labels) > alpha:
-        raise InputError(
-            f"With {len(design.labels) - 1:,} permutations the smallest possible p-value is "
-            f"{1 / len(design.labels):.2g}, so nothing could reach alpha = {alpha:g}. Use at least "
-            f"{math.ceil(1 / alpha) - 1:,}."
-        )
+    raise InputError(
+        f"With {design.m} and {design.n} trials {outcome}. It takes at least "
+        f"{short.enough(paired=False)} independent trials in each condition, or "
+        f"{short.enough(paired=True)} pairs."
+    )
 
 
 def check_scan_memory(

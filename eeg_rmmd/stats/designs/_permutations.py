@@ -12,6 +12,7 @@ from ..inference._forms import Forms, fourth_cumulant, quadratic_forms, square_t
 
 # Differences this far below the kernel's values are float64's rounding, not data.
 _ROUNDING = 1e-13
+_CHUNK_VALUES = 2**20
 
 
 def labels_from_keys(keys: Array, m: int) -> Array:
@@ -23,8 +24,13 @@ def labels_from_keys(keys: Array, m: int) -> Array:
 
 
 def draw_labels(rng: np.random.Generator, n_resamples: int, m: int, n: int) -> Array:
-    """Return indicators of the first sample, shape (1 + n_resamples, m + n), the observed first."""
-    return labels_from_keys(rng.random((n_resamples, m + n)), m)
+    """Return indicators of the first sample, (1 + n_resamples, m + n), the observed first."""
+    labels = np.tile((np.arange(m + n) < m).astype(np.float32), (1 + n_resamples, 1))
+    step = max(_CHUNK_VALUES // (m + n), 1)
+    for start in range(1, len(labels), step):
+        rows = labels[start : start + step]
+        rows[:] = labels_from_keys(rng.random(rows.shape), m)[1:]
+    return labels
 
 
 class PooledKernel:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._core._typing import Array
-from ..inference._calibration import exact_floor
 from ..inference._forms import Forms, fourth_cumulant, quadratic_forms, square_traces
+from ..inference._reach import Shortfall, exact_floor, shortfall
 from ._permutations import PooledKernel, draw_labels
 from ._sign_flips import draw_signs, paired_terms, sign_flip_forms
 
@@ -33,21 +33,41 @@ class Design:
     labels: Array  # (1 + n_resamples, len(W)), float32, the observed first
     contrast: Array  # (len(W),): the observed labels, less their null mean
     floor: float  # the smallest p-value that all relabellings together could give
+    paired = False
 
     def __init__(self, m: int, n: int, n_resamples: int, rng: np.random.Generator) -> None:
         self.m, self.n, self.floor = m, n, exact_floor(m, n, paired=False)
-        self.labels = draw_labels(rng, n_resamples, m, n).astype(np.float32)
+        self.labels = draw_labels(rng, n_resamples, m, n)
         self.contrast = self.labels[0].astype(float) - m / (m + n)
+
+    @property
+    def n_resamples(self) -> int:
+        """How many relabellings were drawn."""
+        return len(self.labels) - 1
+
+    @property
+    def members(self) -> Array:
+        """Float64 indicators of the first condition, (1 + n_resamples, m + n)."""
+        return self.labels.astype(float)
+
+    def shortfall(self, alpha: float) -> Shortfall | None:
+        """Return why these relabellings cannot reach ``alpha``, or None if they can."""
+        return shortfall(alpha, self.floor, self.n_resamples)
+
+    def forms(self, kernel: Array) -> Forms:
+        """Return the forms at every relabelling, in float64. It may overwrite ``kernel``."""
+        return self.resample(self.reduce(kernel), np.float64)
 
     def reduce(self, kernel: Array) -> Reduced:
         """Return W, u and the null's cumulants. It may overwrite ``kernel``."""
         pooled = PooledKernel(kernel)
         return Reduced(pooled.w, pooled.u, pooled.forms(self.labels[:1].astype(float)))
 
-    def resample(self, reduced: Reduced) -> Forms:
+    def resample(self, reduced: Reduced, dtype: type = np.float32) -> Forms:
         """Return the forms at every relabelling."""
         # W is centred, so float32 keeps six digits of a form's spread, at half the cost.
-        values = quadratic_forms(reduced.w, self.labels), self.labels @ reduced.u.astype(np.float32)
+        labels: Array = self.labels.astype(dtype, copy=False)
+        values = quadratic_forms(reduced.w, labels), labels @ reduced.u.astype(dtype)
         return reduced.forms._replace(values=np.stack(values))
 
     @property
@@ -62,12 +82,24 @@ class Design:
 
 
 class PairedDesign(Design):
-    """``n`` pairs, whose two members could have been swapped."""
+    """``n`` pairs, whose two members could have been swapped. The labels are signs."""
+
+    paired = True
 
     def __init__(self, n: int, n_resamples: int, rng: np.random.Generator) -> None:
         self.m, self.n, self.floor = n, n, exact_floor(n, n, paired=True)
         self.contrast = np.ones(n)
         self.labels = np.vstack([self.contrast, draw_signs(rng, n_resamples, n)], dtype=np.float32)
+
+    @property
+    def members(self) -> Array:
+        """Float64 indicators of the first condition, (1 + n_resamples, 2n)."""
+        return np.hstack([self.labels > 0, self.labels < 0], dtype=float)
+
+    @property
+    def signs(self) -> Array:
+        """The drawn signs in float64, (n_resamples, n), without the observed ones."""
+        return self.labels[1:].astype(float)
 
     def reduce(self, kernel: Array) -> Reduced:
         """Return H, l and the null's cumulants."""
@@ -83,6 +115,13 @@ class PairedDesign(Design):
     def standard_error(self, influence: Array) -> float:
         """Return that of the pairs' mean difference in ``influence``."""
         return float(np.std(influence[: self.n] - influence[self.n :], ddof=1) / np.sqrt(self.n))
+
+
+def two_sample_design(
+    m: int, n: int, n_resamples: int, rng: np.random.Generator, *, paired: bool
+) -> Design:
+    """Return permutations of m + n pooled rows or, for paired samples, swaps within pairs."""
+    return PairedDesign(n, n_resamples, rng) if paired else Design(m, n, n_resamples, rng)
 
 
 class StratifiedDesign(Design):

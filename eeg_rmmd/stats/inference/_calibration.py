@@ -1,6 +1,5 @@
 """From a test's forms to the p-values of MMD and RMMD, under each null."""
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,11 +10,12 @@ from ..._core._errors import InputError, check_choice
 from ..._core._typing import Array
 from .._validate import Penalties
 from ._forms import Forms, Statistic
+from ._pvalues import TIE
+from ._pvalues import resampled_pvalue as resampled_pvalue
+from ._reach import exact_floor as exact_floor
 
 NULLS = ("permutation", "moments", "asymptotic")
 METHODS = ("rmmd", "mmd")
-# Standardized values this close are ties that rounding has split.
-_TIE = 1e-9
 
 
 class Parts(NamedTuple):
@@ -50,7 +50,7 @@ class Calibration:
 
     penalties: Penalties
     null: str
-    tie: float = _TIE
+    tie: float = TIE
 
     def __post_init__(self) -> None:
         check_choice("null", self.null, NULLS)
@@ -117,18 +117,3 @@ class Calibration:
                 "entropies, and it can have no power at all: use kappa='auto'."
             )
         return None
-
-
-def resampled_pvalue(observed: Array, resampled: Array, tie: float = _TIE) -> Array:
-    """Return (exceedances + 1) / (resamples + 1), for values of order one; ties count."""
-    threshold = observed - tie * (1 + np.abs(observed))
-    exceedances = np.count_nonzero(resampled >= threshold[..., np.newaxis], axis=-1)
-    return (exceedances + 1) / (resampled.shape[-1] + 1)
-
-
-def exact_floor(m: int, n: int, *, paired: bool) -> float:
-    """Return the smallest p-value of the exact null: one labelling and its mirror image, of all."""
-    if paired:
-        return 2.0 ** (1 - n)
-    log_count = math.lgamma(m + n + 1) - math.lgamma(m + 1) - math.lgamma(n + 1)
-    return (2 if m == n else 1) * math.exp(-log_count)

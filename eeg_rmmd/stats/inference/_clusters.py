@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ..._core._typing import Array
-from ._calibration import resampled_pvalue
+from ._pvalues import resampled_pvalue
 
 _CHUNK_VALUES = 2**22
 
@@ -20,30 +20,45 @@ class Clusters(NamedTuple):
     pvalue: Array  # (n_clusters,)
 
 
-def grid_edges(neighbours: Array, n_bands: int, n_windows: int) -> Array:
+def grid_edges(
+    neighbours: Array, n_bands: int, n_windows: int, *, across_bands: bool = False
+) -> Array:
     """Return the adjacent points, shape (n_edges, 2), of an (electrode, band, window) grid.
 
-    Points are adjacent at neighbouring electrodes or in consecutive windows, never across bands.
-    ``neighbours`` is a boolean matrix of shape (n_electrodes, n_electrodes).
+    Points are adjacent at neighbouring electrodes or in consecutive windows and, if asked, in
+    consecutive bands. ``neighbours`` is a boolean matrix, (n_electrodes, n_electrodes).
     """
     points = np.arange(len(neighbours) * n_bands * n_windows).reshape(-1, n_bands, n_windows)
     first, second = np.nonzero(np.triu(neighbours, 1))
-    ends = (points[first], points[..., :-1]), (points[second], points[..., 1:])
-    return np.column_stack([np.append(*end) for end in ends])
+    ends = [(points[first], points[second]), (points[..., :-1], points[..., 1:])]
+    ends += [(points[:, :-1], points[:, 1:])] * across_bands
+    return np.vstack([np.column_stack([one.ravel(), other.ravel()]) for one, other in ends])
 
 
 def cluster_test(z: Array, edges: Array, threshold: float, tie: float) -> Clusters:
     """Cluster scores of shape (n_points, 1 + n_resamples), the observed first."""
-    step = max(_CHUNK_VALUES // max(len(edges), len(z)), 1)
-    largest = np.zeros(z.shape[1] - 1)
-    for start in range(0, len(largest), step):
-        _, columns, labels, masses = _components(z[:, 1 + start :][:, :step], edges, threshold)
-        np.maximum.at(largest, start + columns, masses[labels])
-    points, _, labels, masses = _components(z[:, :1], edges, threshold)
+    number, masses = observed_clusters(z[:, 0], edges, threshold)
+    largest = largest_masses(z[:, 1:], edges, threshold)
+    return Clusters(number, masses, resampled_pvalue(masses, largest, tie))
+
+
+def observed_clusters(z: Array, edges: Array, threshold: float) -> tuple[Array, Array]:
+    """Return `Clusters.number` and `Clusters.mass` for scores of shape (n_points,)."""
+    points, _, labels, masses = _components(z[:, np.newaxis], edges, threshold)
     order = np.argsort(-masses, kind="stable")
-    index = np.zeros(len(z), int)
-    index[points] = np.argsort(order)[labels] + 1
-    return Clusters(index, masses[order], resampled_pvalue(masses[order], largest, tie))
+    number = np.zeros(len(z), int)
+    number[points] = np.argsort(order)[labels] + 1
+    return number, masses[order]
+
+
+def largest_masses(z: Array, edges: Array, threshold: float) -> Array:
+    """Return the mass of the heaviest cluster in each column of z, (n_points, n_columns)."""
+    step = max(_CHUNK_VALUES // max(len(edges), len(z)), 1)
+    largest = np.zeros(z.shape[1])
+    for start in range(0, len(largest), step):
+        _, columns, labels, masses = _components(z[:, start : start + step], edges, threshold)
+        np.maximum.at(largest, start + columns, masses[labels])
+    return largest
 
 
 def _components(z: Array, edges: Array, threshold: float) -> tuple[Array, Array, Array, Array]:

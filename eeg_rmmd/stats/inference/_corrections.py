@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ..._core._errors import InputError, check_choice
 from ..._core._typing import Array
 from .._validate import check_count, check_fraction
-from ._calibration import resampled_pvalue
+from ._pvalues import max_pvalues as max_pvalues
 
 _FROM_PVALUES = ("sidak", "holm", "fdr_bh", "none")
 CORRECTIONS = (*_FROM_PVALUES, "max")
@@ -66,9 +66,3 @@ def correct_pvalues(pvalues: ArrayLike, *, correction: str = "sidak") -> Array:
 
         p = false_discovery_control(p)
     return p.reshape(np.shape(pvalues))
-
-
-def max_pvalues(scores: Array, tie: float = 1e-9) -> Array:
-    """Return family-wise p-values from scores (..., 1 + n_resamples) that share their resamples."""
-    maxima = scores[..., 1:].reshape(-1, scores.shape[-1] - 1).max(axis=0)
-    return resampled_pvalue(scores[..., 0], maxima, tie)

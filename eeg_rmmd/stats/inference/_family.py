@@ -4,17 +4,17 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
 from scipy import special
 
 from ..._core._errors import InputError, check_choice
 from ..._core._typing import Array
 from .._validate import check_count, check_fraction
 from ._calibration import Calibration, Outcome, Parts
-from ._corrections import CORRECTIONS, correct_pvalues, max_pvalues, sidak_level
+from ._corrections import CORRECTIONS, correct_pvalues, sidak_level
+from ._pvalues import TIE_ENGINE, max_pvalues
+from ._reach import shortfall
 
-# The engine's observed values come from float32 sums, so ties need more room than in float64.
-ENGINE_TIE = 1e-5
+ENGINE_TIE = TIE_ENGINE
 
 
 class Decisions(NamedTuple):
@@ -54,7 +54,7 @@ class Family:
         """Return p-values, corrected p-values and decisions."""
         outcome = self.calibration.outcome(parts, method, floor)
         if self.correction == "max":
-            corrected = np.maximum(max_pvalues(outcome.scores, ENGINE_TIE), outcome.pvalue)
+            corrected = max_pvalues(outcome.scores, TIE_ENGINE, uncorrected=outcome.pvalue)
         else:
             corrected = correct_pvalues(outcome.pvalue, correction=self.correction)
         return Decisions(outcome, corrected, corrected <= self.alpha)
@@ -70,16 +70,16 @@ class Family:
         elif n_paired is not None and self.calibration.null != "permutation":
             # Samples that differ alike in every trial give s'Hs = (Σs)² - n, a chi-square of n.
             floor = max(floor, float(special.chdtrc(1, n_paired)))
+        if (short := shortfall(level, floor, self.n_resamples)) is None:
+            return None
         needs = f"Each of the {n_tests:,} tests needs a p-value of {level:.2g} or less"
-        if floor > level:
-            return (
-                f"{needs}, which so few trials cannot give, so finding nothing says nothing. At "
-                f"least {math.ceil(special.chdtri(1, level))} trials would do."
-            )
-        if self.n_resamples and 1 / (self.n_resamples + 1) > level:
+        if short.of_resamples:
             return (
                 f"{needs}, which {self.n_resamples:,} permutations cannot give, so finding nothing "
-                f"says nothing. Use at least {math.ceil(1 / level) - 1:,} permutations"
+                f"says nothing. Use at least {short.enough_resamples:,} permutations"
                 + ("." if level == self.alpha else ", null='moments' or correction='max'.")
             )
-        return None
+        return (
+            f"{needs}, which so few trials cannot give, so finding nothing says nothing. At "
+            f"least {math.ceil(special.chdtri(1, level))} trials would do."
+        )

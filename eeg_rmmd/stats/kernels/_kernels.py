@@ -183,7 +183,26 @@ def median_distance(samples: Sequence[Array] | Array) -> float:
     squared = squared_distances(pooled, pooled)[upper]
     if counts.max() > 1:
         squared = np.repeat(squared, np.outer(counts, counts)[upper])
-    return float(np.median(np.sqrt(squared, out=squared), overwrite_input=True)) or 1.0
+    return _median_root(squared)
+
+
+def gaussian_matrix(rows: Array) -> tuple[Array, float]:
+    """Return the rows' Gaussian kernel matrix at their median distance, and that width."""
+    squared = squared_distances(rows, rows)
+    pairs = squared[np.tri(len(rows), k=-1, dtype=bool)]
+    sigma = _median_root(pairs, np.count_nonzero(pairs <= 1e-12 * pairs.mean()))
+    squared *= -0.5 / sigma**2
+    return np.exp(squared, out=squared), sigma
+
+
+def _median_root(squared: Array, n_zero: int = 0) -> float:
+    """Return the median root of all but the ``n_zero`` smallest values, or 1. It reorders them."""
+    if n_zero == len(squared):
+        return 1.0
+    # One partition, where numpy.median would take three.
+    middle, is_odd = divmod(len(squared) + n_zero, 2)
+    squared.partition(middle)
+    return (math.sqrt(squared[: middle + is_odd].max()) + math.sqrt(squared[middle])) / 2 or 1.0
 
 
 def _distinct_rows(rows: Array) -> tuple[Array, Array]:

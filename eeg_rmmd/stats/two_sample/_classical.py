@@ -10,19 +10,20 @@ from scipy.spatial.distance import pdist, squareform
 
 from ..._core._errors import InputError
 from ..._core._typing import Array
-from ..designs._relabelling import Relabelling, rank_pvalue
+from ..designs._trials import Design
+from ..inference._pvalues import rank_pvalue
 
 _CACHED_VALUES = 2**15
 
 
 def classical_test(
-    method: str, rows: Array, relabelling: Relabelling, rng: np.random.Generator
+    method: str, rows: Array, design: Design, rng: np.random.Generator
 ) -> tuple[float, float]:
     """Return a method's statistic and its permutation p-value."""
     # Equal distances are settled by the rows' order, which must say nothing of their labels.
     order = rng.permutation(len(rows))
     statistic = {"ks": smirnov, "runs": runs, "hall": hall_tajvidi, "biau": biau_gyorfi}[method]
-    values = statistic(rows[order], relabelling.labels[:, order])
+    values = statistic(rows[order], design.members[:, order])
     return float(values[0]), rank_pvalue(-values if method == "runs" else values)
 
 

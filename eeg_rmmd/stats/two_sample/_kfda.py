@@ -10,7 +10,8 @@ from scipy import linalg, special
 
 from ..._core._errors import InputError, warn
 from ..._core._typing import Array
-from ..designs._relabelling import Relabelling, rank_pvalue
+from ..designs._trials import Design
+from ..inference._pvalues import rank_pvalue
 from ._mmd_nulls import chi_square_sums, double_centred
 
 
@@ -18,15 +19,15 @@ def kfda_test(
     matrix: Array,
     gamma: float,
     null: str,
-    relabelling: Relabelling,
+    design: Design,
     n_draws: int,
     rng: np.random.Generator,
 ) -> tuple[float, float]:
     """Return F and its p-value, from the pooled kernel matrix."""
-    m, n, size = relabelling.m, relabelling.n, len(matrix)
+    m, n, size = design.m, design.n, len(matrix)
     factor = _factor(double_centred(matrix), gamma)
     solved = linalg.solve_triangular(
-        factor, relabelling.contrasts.T, lower=True, check_finite=False
+        factor, (design.members / m - (1 - design.members) / n).T, lower=True, check_finite=False
     )
     # The share of the labels' variance that a ridge regression on the features leaves unexplained.
     left = np.minimum(m * n * gamma * np.vecdot(solved.T, solved.T), 1)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._core._typing import Array
-from ..designs._relabelling import rank_pvalue
+from ..inference._pvalues import rank_pvalue
 
 
 def mmd_test(

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from ..._core._typing import Array
-from ..designs._relabelling import Relabelling
+from ..designs._trials import Design
 from ..kernels._kernels import (
     Kernel,
     PeriodicCoshKernel,
@@ -40,9 +40,7 @@ class Component(NamedTuple):
     details: dict[str, float | tuple[int, ...]]
 
 
-def omnibus_components(
-    rows: Array, kernel: Kernel, relabelling: Relabelling
-) -> Iterator[Component]:
+def omnibus_components(rows: Array, kernel: Kernel, design: Design) -> Iterator[Component]:
     """Yield MMD², the entropy contrast and KFDA at each width, and for angles the Fourier scan."""
     for widened in widths_of(kernel, _WIDTHS):
         matrix = kernel_matrix(widened, rows, rows)
@@ -50,20 +48,20 @@ def omnibus_components(
         variance = centred.trace() / len(rows)
         # With less than this, the rows are all alike and whitening would blow up their rounding.
         can_whiten = variance > 1e-9 * np.abs(matrix.diagonal()).max()
-        forms = relabelling.forms(matrix)
+        forms = design.forms(matrix)
         yield Component("distance", widened, forms.mix(mmd=1).scores(), {})
         yield Component("entropy", widened, forms.mix(a=1, b=-1).scores(two_sided=True), {})
         for share in _GAMMAS if can_whiten else ():
             gamma = float(share * variance)
-            scores = relabelling.forms(whitened_kernel(centred, gamma)).mix(mmd=1).scores()
+            scores = design.forms(whitened_kernel(centred, gamma)).mix(mmd=1).scores()
             yield Component("kfda", widened, scores, {"gamma": gamma})
     is_periodic = isinstance(kernel, PeriodicCoshKernel | PeriodicLogKernel | PeriodicProductKernel)
     if is_periodic and rows.shape[1] in _TOP_FREQUENCY:
-        scores, frequency = _fourier_scan(rows, relabelling)
+        scores, frequency = _fourier_scan(rows, design)
         yield Component("fourier", kernel, scores, {"frequency": frequency})
 
 
-def _fourier_scan(angles: Array, relabelling: Relabelling) -> tuple[Array, tuple[int, ...]]:
+def _fourier_scan(angles: Array, design: Design) -> tuple[Array, tuple[int, ...]]:
     """Return the scores of the one frequency at which the samples differ most, and the observed.
 
     A kernel sums over all frequencies, so one high frequency drowns in the others' noise. Here each
@@ -79,12 +77,12 @@ def _fourier_scan(angles: Array, relabelling: Relabelling) -> tuple[Array, tuple
         products = waves[:, np.newaxis, :, np.newaxis] * pair[:, np.newaxis]
         waves = products.reshape(len(waves) * len(steps), -1, size)
     waves = waves[1:]
-    m = relabelling.m
-    if relabelling.paired:
-        waves, weights = waves[..., :m] - waves[..., m:], 2 * relabelling.labels[:, :m] - 1
+    m = design.m
+    if design.paired:
+        waves, weights = waves[..., :m] - waves[..., m:], design.labels
     else:
         waves = waves - waves.mean(axis=-1, keepdims=True)
-        weights = relabelling.labels * np.sqrt(size * (size - 1) / (m * relabelling.n))
+        weights = design.members * np.sqrt(size * (size - 1) / (m * design.n))
     sums = (waves.reshape(-1, waves.shape[-1]) @ weights.T).reshape(*waves.shape[:2], -1)
     energy = np.square(sums).sum(axis=1)
     # Each energy is close to a scaled chi-square, which its cube root makes close to normal.

@@ -15,9 +15,10 @@ from ..._core._errors import InputError, check_choice, warn
 from ..._core._resources import check_memory
 from ..._core._typing import Array, Rng
 from .._validate import as_generator, as_samples, check_fraction
-from ..designs._relabelling import Relabelling
-from ..inference._calibration import METHODS, Calibration, Parts, exact_floor
+from ..designs._trials import two_sample_design
+from ..inference._calibration import METHODS, Calibration, Parts
 from ..inference._forms import Statistic
+from ..inference._reach import exact_floor, shortfall
 from ..kernels._kernels import Kernel, kernel_matrix, resolve_kernel
 from ._divergence import hoeffding_variance
 
@@ -122,8 +123,8 @@ class _Pilot:
     ) -> None:
         self.m, self.n, self.paired = len(x), len(y), paired
         rows = np.concatenate([x, y])
-        relabelling = Relabelling.draw(rng, _N_DRAWS, self.m, self.n, paired)
-        self.parts = _AUTO.parts(relabelling.forms(kernel_matrix(kernel, rows, rows)))
+        design = two_sample_design(self.m, self.n, _N_DRAWS, rng, paired=paired)
+        self.parts = _AUTO.parts(design.forms(kernel_matrix(kernel, rows, rows)))
         # Hoeffding's estimate holds the null's variance twice over, beside the effect's own.
         variance = hoeffding_variance(x, y, (0, 0), kernel, paired)
         self.effect_variance = max(variance - 2 * self.parts.distance.cumulants[0], 0)
@@ -149,7 +150,7 @@ class _Pilot:
         )
         n_looks = 2 if method == "rmmd" else 1
         rejected = _AUTO.outcome(planned, method).scores > -special.ndtri(alpha / n_looks)
-        can_reject = [exact_floor(size, size, paired=self.paired) <= alpha for size in _SIZES]
+        can_reject = [not shortfall(alpha, exact_floor(n, n, paired=self.paired)) for n in _SIZES]
         return rejected.mean(axis=1) * can_reject
 
     def _null_variance(self, m: Array | int, n: Array | int) -> Array | float:

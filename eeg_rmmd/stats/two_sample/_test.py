@@ -1,6 +1,5 @@
 """Test whether two samples come from one distribution."""
 
-import math
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -11,10 +10,12 @@ from ..._core._errors import warn
 from ..._core._resources import check_memory
 from ..._core._typing import Array, Rng
 from .._validate import Kappa, Penalties, as_generator, as_penalties, as_samples, check_count
-from ..designs._permutations import PooledKernel, draw_labels
-from ..designs._relabelling import Relabelling, rank_pvalue
-from ..designs._sign_flips import draw_signs, paired_terms, sign_flip_forms
-from ..inference._calibration import Calibration, Parts, exact_floor
+from ..designs._permutations import PooledKernel
+from ..designs._sign_flips import paired_terms, sign_flip_forms
+from ..designs._trials import Design, PairedDesign, two_sample_design
+from ..inference._calibration import Calibration, Parts
+from ..inference._pvalues import rank_pvalue
+from ..inference._reach import exact_floor, shortfall
 from ..kernels._kernels import Kernel, kernel_matrix, resolve_kernel
 from ._methods import DRAWN_NULLS, WITHOUT_KERNEL, check_options
 from ._mmd_nulls import double_centred, mmd_test
@@ -215,58 +216,58 @@ class _Test:
         from ._kfda import kfda_test
 
         gamma = float(self.gamma or _PAPER_GAMMA)
-        found = kfda_test(matrix, gamma, self.null, self._relabelling(), self.n_draws, self.rng)
+        found = kfda_test(matrix, gamma, self.null, self._design(), self.n_draws, self.rng)
         return TwoSampleResult(*found, None, self.method, self.null, kernel, {"gamma": gamma})
 
     def without_kernel(self) -> TwoSampleResult:
         from ._classical import classical_test
 
-        found = classical_test(self.method, self._rows(), self._relabelling(), self.rng)
+        found = classical_test(self.method, self._rows(), self._design(), self.rng)
         return TwoSampleResult(*found, None, self.method, self.null, None)
 
     def tuned(self, kernel: Kernel, tune: str) -> TwoSampleResult:
         from ._kfda import whitened_kernel
 
-        relabelling, calibration = self._relabelling(), self._calibration()
+        design, calibration = self._design(), self._calibration()
 
         def scores_of(matrix: Array) -> Array:
             if self.method == "kfda":
                 matrix = whitened_kernel(double_centred(matrix), self.gamma or _PAPER_GAMMA)
-            parts = calibration.parts(relabelling.forms(matrix))
+            parts = calibration.parts(design.forms(matrix))
             return calibration.outcome(parts, "rmmd" if self.method == "rmmd" else "mmd").scores
 
-        chosen, pvalue = tuned_test(self._rows(), kernel, tune, scores_of, relabelling, self.rng)
+        chosen, pvalue = tuned_test(self._rows(), kernel, tune, scores_of, design, self.rng)
         return replace(replace(self, n_draws=1).with_kernel(chosen), pvalue=pvalue)
 
     def warn_if_blind(self) -> None:
         m, n = len(self.x), len(self.y)
         if self.method == "rmmd" and (reason := self._calibration().blindness(equal_sizes=m == n)):
             warn(reason)
-        if (floor := exact_floor(m, n, paired=self.paired)) > 0.05:
-            rows = f"{n} pairs" if self.paired else f"{m} and {n} rows"
-            enough = "6 pairs" if self.paired else "4 rows in each sample"
-            warn(
-                f"A test of {rows} could not reject at 0.05: its exact p-value is at least "
-                f"{floor:.2g}. It takes {enough}, and many more to have power."
-            )
-        elif 0 < self.n_draws < (needed := math.ceil(1 / 0.05) - 1):
+        short = shortfall(0.05, exact_floor(m, n, paired=self.paired), self.n_draws)
+        if short and short.of_resamples:
             warn(
                 f"With n_permutations={self.n_draws} the test could not reject at 0.05: it takes "
-                f"at least {needed}."
+                f"at least {short.enough_resamples}."
+            )
+        elif short:
+            rows = f"{n} pairs" if self.paired else f"{m} and {n} rows"
+            each = "pairs" if self.paired else "rows in each sample"
+            warn(
+                f"A test of {rows} could not reject at 0.05: its exact p-value is at least "
+                f"{short.smallest:.2g}. It takes {short.enough(paired=self.paired)} {each}, and "
+                "many more to have power."
             )
 
     def _from_forms(self, kernel: Kernel) -> TwoSampleResult:
         x, y, calibration = self.x, self.y, self._calibration()
         is_auto = self.method == "rmmd" and self.penalties is None
-        if self.paired:
-            signs = draw_signs(self.rng, self.n_draws, len(x))
-            parts = paired_parts(x, y, kernel, calibration, signs)
+        design = self._design()
+        if isinstance(design, PairedDesign):
+            parts = paired_parts(x, y, kernel, calibration, design.signs)
         else:
-            labels = draw_labels(self.rng, self.n_draws, len(x), len(y))
             shape = is_auto or calibration.null == "moments"
-            parts = independent_parts(x, y, kernel, calibration, labels, shape=shape)
-        floor = exact_floor(len(x), len(y), paired=self.paired)
-        outcome = calibration.outcome(parts, self.method, floor)
+            parts = independent_parts(x, y, kernel, calibration, design.members, shape=shape)
+        outcome = calibration.outcome(parts, self.method, design.floor)
         component = str(outcome.component) if is_auto else None
         found = float(outcome.statistic), float(outcome.pvalue)
         return TwoSampleResult(*found, component, self.method, self.null, kernel)
@@ -274,7 +275,7 @@ class _Test:
     def _omnibus(self, kernel: Kernel) -> TwoSampleResult:
         from ._omnibus import omnibus_components
 
-        components = list(omnibus_components(self._rows(), kernel, self._relabelling()))
+        components = list(omnibus_components(self._rows(), kernel, self._design()))
         largest = np.max([component.scores for component in components], axis=0)
         best = max(components, key=lambda component: component.scores[0])
         found = float(largest[0]), rank_pvalue(largest)
@@ -286,9 +287,11 @@ class _Test:
         # MMD's limit is a weighted sum of chi-squares, which is what the moments null fits.
         return Calibration(None, "moments" if self.null == "asymptotic" else self.null)
 
-    def _relabelling(self) -> Relabelling:
+    def _design(self) -> Design:
         n_resamples = self.n_draws if self.null == "permutation" else 0
-        return Relabelling.draw(self.rng, n_resamples, len(self.x), len(self.y), self.paired)
+        return two_sample_design(
+            len(self.x), len(self.y), n_resamples, self.rng, paired=self.paired
+        )
 
     def _rows(self) -> Array:
         return np.concatenate([self.x, self.y])

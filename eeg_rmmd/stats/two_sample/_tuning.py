@@ -10,7 +10,8 @@ import numpy as np
 
 from ..._core._errors import InputError
 from ..._core._typing import Array
-from ..designs._relabelling import Relabelling, rank_pvalue
+from ..designs._trials import Design
+from ..inference._pvalues import rank_pvalue
 from ..kernels._kernels import (
     GaussianKernel,
     Kernel,
@@ -42,7 +43,7 @@ def tuned_test(
     kernel: Kernel,
     tune: str,
     scores_of: Callable[[Array], Array],
-    relabelling: Relabelling,
+    design: Design,
     rng: np.random.Generator,
 ) -> tuple[Kernel, float]:
     """Return the kernel that the observed labels choose, and the p-value that allows for choosing.
@@ -56,15 +57,15 @@ def tuned_test(
             "This kernel has no width to tune: tune takes 'gaussian', 'periodic-log' or "
             "'periodic-product'."
         )
-    folds = _draw_folds(relabelling, rng)
+    folds = _draw_folds(design, rng)
     merits, scores = [], []
     for candidate in candidates:
         matrix = kernel_matrix(candidate, rows, rows)
         if tune == "cv":
-            merits.append(held_out_correlation(matrix, relabelling.labels, folds))
+            merits.append(held_out_correlation(matrix, design.members, folds))
         else:
             # At k(x, x) = 1, or the kernel with the largest values would always win.
-            distance = relabelling.forms(matrix / matrix[0, 0]).mix(mmd=1)
+            distance = design.forms(matrix / matrix[0, 0]).mix(mmd=1)
             merits.append(distance.values)
         scores.append(scores_of(matrix))
     chosen = np.argmax(np.round(merits, 12), axis=0)
@@ -84,8 +85,8 @@ def held_out_correlation(matrix: Array, labels: Array, folds: Array) -> Array:
     return np.vecdot(witness, labels) / np.maximum(length, 1e-9 * matrix[0, 0])
 
 
-def _draw_folds(relabelling: Relabelling, rng: np.random.Generator) -> Array:
+def _draw_folds(design: Design, rng: np.random.Generator) -> Array:
     """Return each row's fold. Folds cannot be stratified, since that would look at the labels."""
-    if relabelling.paired:
-        return np.tile(rng.permutation(relabelling.m) % _N_FOLDS, 2)
-    return rng.permutation(relabelling.m + relabelling.n) % _N_FOLDS
+    if design.paired:
+        return np.tile(rng.permutation(design.m) % _N_FOLDS, 2)
+    return rng.permutation(design.m + design.n) % _N_FOLDS

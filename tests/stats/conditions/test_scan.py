@@ -13,12 +13,12 @@ import eeg_rmmd as er
 from eeg_rmmd.stats.conditions._scan import (
     check_reach,
     check_scan_memory,
-    gaussian_matrix,
     maximum_pvalues,
     scan,
 )
 from eeg_rmmd.stats.designs._trials import Design, PairedDesign, StratifiedDesign
 from eeg_rmmd.stats.inference._clusters import cluster_test, grid_edges
+from eeg_rmmd.stats.kernels._kernels import gaussian_matrix
 
 
 def run(units, design, penalties=None, intervals=False):

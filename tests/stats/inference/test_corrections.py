@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import eeg_rmmd as er
-from eeg_rmmd.stats.inference._corrections import max_pvalues
+from eeg_rmmd.stats.inference._pvalues import max_pvalues
 
 P = [0.04, 0.001, 1.0, 0.02]
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import eeg_rmmd as er
-from eeg_rmmd.stats.designs._relabelling import Relabelling
+from eeg_rmmd.stats.designs._trials import two_sample_design
 from eeg_rmmd.stats.two_sample._kfda import whitened_kernel
 from eeg_rmmd.stats.two_sample._mmd_nulls import double_centred
 from eeg_rmmd.stats.two_sample._omnibus import omnibus_components
@@ -102,9 +102,9 @@ def test_equal_rows_are_no_evidence(null):
 @pytest.mark.parametrize("kernel", [er.GaussianKernel(2.0), er.PeriodicProductKernel()])
 def test_no_omnibus_scale_depends_on_which_labelling_was_observed(kernel, paired):
     rows = np.random.default_rng(3).uniform(0, 6, (24, 2))
-    relabelling = Relabelling.draw(np.random.default_rng(0), 5, 12, 12, paired)
-    scores = np.max([one.scores for one in omnibus_components(rows, kernel, relabelling)], axis=0)
-    for labels, score in zip(relabelling.labels == 1, scores, strict=True):
+    design = two_sample_design(12, 12, 5, np.random.default_rng(0), paired=paired)
+    scores = np.max([one.scores for one in omnibus_components(rows, kernel, design)], axis=0)
+    for labels, score in zip(design.members == 1, scores, strict=True):
         x, y = rows[labels], rows[~labels]
         if paired:
             kept = labels[:12, np.newaxis]
