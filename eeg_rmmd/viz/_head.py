@@ -14,18 +14,13 @@ from matplotlib.collections import EllipseCollection
 from matplotlib.colorbar import Colorbar
 from matplotlib.colors import Colormap, Normalize, to_rgba, to_rgba_array
 from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, Polygon
-from scipy.interpolate import griddata
-from scipy.spatial import ConvexHull, KDTree
-from scipy.spatial.distance import cdist
+from matplotlib.patches import Circle
 
 from .._core._typing import Array
-from ._layout import Layout, flatten
+from ._layout import Layout, bears_surface, flatten
 from ._scaled_text import ScaledText
 from ._style import GREY, INK, SEQUENTIAL, plain
-
-_REACH = 0.45  # how far a field extends past the outermost electrodes, in head radii
-_PIXELS = 128
+from ._surface import draw_surface
 
 
 def draw_topomap(
@@ -38,21 +33,31 @@ def draw_topomap(
     vlim: tuple[float, float] | None = None,
     marked: Array | None = None,
     show_names: bool = True,
+    contours: bool = False,
+    small: bool = False,
 ) -> ScalarMappable:
-    """Draw ``values``, interpolated linearly, and return what `add_colorbar` needs.
+    """Draw ``values``, as `draw_field` does, and return what `add_colorbar` needs.
 
-    The ``marked`` electrodes (a mask) are ringed, and those without a value are crosses.
+    The ``marked`` electrodes (a mask) are ringed, and those without a value are crosses. On a
+    ``small`` head, names and rings would hide a surface, so the marked ones are white dots.
     """
     layout, values = flatten(positions), np.asarray(values, dtype=float)
     marked = np.zeros(len(names), bool) if marked is None else np.asarray(marked, dtype=bool)
     scale = ScalarMappable(Normalize(*(vlim or value_limits(values))), cmap)
     draw_outline(ax, layout, names)
-    shades = draw_field(ax, layout, values, scale)
-    missing = np.isnan(values)
-    ax.plot(*layout.xy[missing].T, "x", color=GREY, markersize=4, markeredgewidth=0.8, zorder=3)
-    rings = np.where(marked, _inks(shades) if layout.on_head else INK, "none")
-    draw_discs(ax, layout, ["none"], rings, 0.9 if layout.on_head else 2)
-    draw_names(ax, layout, names, shades, named=(show_names | marked) & ~missing, dots=~missing)
+    shades = draw_field(ax, layout, values, scale, contours=contours)
+    missing, surface = np.isnan(values), has_surface(layout, values)
+    if missing.any():
+        ax.plot(*layout.xy[missing].T, "x", color=GREY, ms=4, markeredgewidth=0.8, zorder=3)
+    if surface and small:
+        faces, edges = np.where(marked, "white", "none"), np.where(marked, INK, "none")
+        draw_discs(ax, layout, faces, edges, 0.5, scale=0.45)
+        named, dots = np.zeros_like(marked), ~missing & ~marked
+    else:
+        rings = np.where(marked, _inks(shades) if surface else INK, "none")
+        draw_discs(ax, layout, ["none"], rings, 0.9 if surface else 1.3 if small else 2)
+        named, dots = (show_names | marked | (not surface)) & ~missing, ~missing
+    draw_names(ax, layout, names, shades, named=named, dots=dots)
     return scale
 
 
@@ -127,37 +132,37 @@ def draw_outline(ax: Axes, layout: Layout, names: Sequence[str]) -> None:
             ax.plot(side * (0.987 + 0.09 * np.cos(turn) ** 0.6), 0.17 * np.sin(turn), **line)
 
 
-def draw_field(ax: Axes, layout: Layout, values: Array, scale: ScalarMappable) -> Array:
-    """Colour the scalp by ``values``, and return the colour under each electrode."""
+def draw_field(
+    ax: Axes, layout: Layout, values: Array, scale: ScalarMappable, *, contours: bool = False
+) -> Array:
+    """Colour the scalp by ``values``, and return the colour under each electrode.
+
+    Electrodes that are too few or too clustered for a surface are discs. ``contours`` tells the
+    sign in grey print: lines, or the discs' edges, are dashed where the values are negative.
+    """
     low, high = scale.get_clim()
     values = np.nan_to_num(values, nan=np.nan, neginf=low, posinf=high)
     known = layout.placed & ~np.isnan(values)
     shades = np.where(known[:, None], scale.to_rgba(values), 1.0)
-    if not layout.on_head:
-        draw_discs(ax, layout, shades, ["none"], 0)
-    elif known.any():
-        xy, rim = layout.xy[known], _rim(layout.xy[known])
-        # The rim takes a weighted mean of the electrodes near it, so the map stays in their range.
-        weights = (cdist(rim, xy) + 1e-3) ** -6
-        points = np.concatenate([xy, rim])
-        heights = np.concatenate([values[known], weights @ values[known] / weights.sum(axis=1)])
-        centres = (np.arange(_PIXELS) + 0.5) * 2 / _PIXELS - 1
-        grid = np.stack(np.meshgrid(centres, centres), axis=-1)
-        field = griddata(points, heights, grid, method="linear")
-        # Fill past the rim as well, and clip: an edge of NaN pixels would be jagged.
-        outside = np.isnan(field)
-        field[outside] = heights[KDTree(points).query(grid[outside])[1]]
-        limits = ax.get_xlim(), ax.get_ylim()
-        image = ax.imshow(field, aspect="equal", origin="lower", extent=(-1, 1, -1, 1))
-        image.set(cmap=scale.cmap, norm=scale.norm, interpolation="bilinear")
-        image.set_clip_path(Polygon(rim, transform=ax.transData))
-        ax.set(xlim=limits[0], ylim=limits[1])
+    if has_surface(layout, values):
+        draw_surface(ax, layout.xy[known], values[known], scale, contours=contours)
+    else:
+        discs = draw_discs(ax, layout, shades, [GREY], 0.5)
+        if contours:
+            discs.set_linestyle(["--" if value < 0 else "-" for value in values[layout.placed]])
     return shades
 
 
-def draw_discs(ax: Axes, layout: Layout, faces: Any, edges: Any, widths: Any) -> None:
+def has_surface(layout: Layout, values: Array) -> bool:
+    """Return whether `draw_field` draws ``values`` as a surface, and not as discs."""
+    return layout.on_head and bears_surface(layout.xy[layout.placed & ~np.isnan(values)])
+
+
+def draw_discs(
+    ax: Axes, layout: Layout, faces: Any, edges: Any, widths: Any, *, scale: float = 1
+) -> EllipseCollection:
     """Draw the electrodes' discs, with one colour and line width for all or one for each."""
-    n_electrodes, placed, size = len(layout.xy), layout.placed, 2 * layout.radius
+    n_electrodes, placed, size = len(layout.xy), layout.placed, 2 * scale * layout.radius
     discs = EllipseCollection(
         size,
         size,
@@ -171,6 +176,7 @@ def draw_discs(ax: Axes, layout: Layout, faces: Any, edges: Any, widths: Any) ->
         zorder=2.5,
     )
     ax.add_collection(discs, autolim=False)
+    return discs
 
 
 def draw_names(
@@ -195,11 +201,3 @@ def draw_names(
 def _inks(shades: Array) -> Array:
     """Return white for each dark colour, and near-black for each light one."""
     return np.where(shades[:, :3] @ [0.299, 0.587, 0.114] < 0.53, "white", INK)
-
-
-def _rim(xy: Array) -> Array:
-    """Return a polygon around ``xy`` that stays on the head. One electrode is enough for it."""
-    turn = np.linspace(0, 2 * np.pi, 48, endpoint=False)
-    around = (xy[:, None] + _REACH * np.column_stack([np.cos(turn), np.sin(turn)])).reshape(-1, 2)
-    around /= np.maximum(np.hypot(*around.T), 1)[:, None]
-    return around[ConvexHull(around).vertices]

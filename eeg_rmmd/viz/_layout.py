@@ -2,14 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
-from scipy.spatial import KDTree
+from scipy.spatial import ConvexHull, KDTree, QhullError
 
 from .._core._typing import Array
 from ..sensors._sphere import fit_sphere
 
-_LARGEST_DISC = 0.105
+_LARGEST_DISC, _LARGEST_LONE_DISC = 0.105, 0.17  # on a surface, and in its place
+_FEWEST_FOR_SURFACE = 10
+_LEAST_COVER = 0.25  # the share of the drawn head that lies between the electrodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,15 +36,42 @@ def has_position(positions: Array) -> Array:
 
 def flatten(positions: Array) -> Layout:
     """Return the layout of ``positions``, of shape (n_electrodes, 3) in MNE's head frame."""
-    positions = np.asarray(positions, dtype=float).reshape(-1, 3)
+    layout = _flatten(np.asarray(positions, dtype=float).tobytes())
+    layout.xy.flags.writeable = False  # every map of this cap shares it
+    return layout
+
+
+def bears_surface(xy: Array) -> bool:
+    """Return whether electrodes at ``xy`` are enough, and spread enough, to colour a scalp by."""
+    if len(xy) < _FEWEST_FOR_SURFACE:
+        return False
+    try:
+        return bool(ConvexHull(xy).volume >= _LEAST_COVER * np.pi)
+    except QhullError:  # all on one line
+        return False
+
+
+def scalp_order(positions: Array) -> Array:
+    """Return the left electrodes, the midline's and the right ones, each from front to back."""
+    layout = flatten(positions)
+    if not layout.on_head:
+        return np.arange(len(positions))
+    x, y = layout.xy.T
+    return np.lexsort((-y, np.sign(x) * (np.abs(x) > 0.06)))
+
+
+@lru_cache(maxsize=16)
+def _flatten(coordinates: bytes) -> Layout:
+    positions = np.frombuffer(coordinates).reshape(-1, 3)
     known = has_position(positions)
     if not known.any():
         return _grid(len(positions))
     flat = _project(positions[known])
     distinct = np.unique(flat.round(3), axis=0)
     spacing = np.median(KDTree(distinct).query(distinct, k=2)[0][:, 1])
+    largest = _LARGEST_DISC if bears_surface(flat) else _LARGEST_LONE_DISC
     # The second bound leaves room for all discs, however many share a position.
-    radius = min(0.47 * spacing, 0.8 / math.sqrt(len(flat)), _LARGEST_DISC)
+    radius = min(0.47 * spacing, 0.8 / math.sqrt(len(flat)), largest)
     flat = _separate(flat, 2.04 * radius)
     shrink = min(1, 0.98 / (np.hypot(*flat.T).max() + radius))
     xy = np.full((len(positions), 2), np.nan)

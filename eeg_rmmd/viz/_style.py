@@ -9,26 +9,38 @@ from matplotlib.colors import ListedColormap
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, GREEN, YELLOW = "#0072B2", "#009E73", "#F0E442"
 ORANGE, VERMILION, PURPLE = "#E69F00", "#D55E00", "#CC79A7"
+SKY, NAVY = "#56B4E9", "#003F7F"
 INK, GREY, PALE = "#222222", "#777777", "#E4E4E4"
 
-METHOD_LABELS = {"rmmd": "RMMD", "mmd": "MMD"}
-METHOD_COLORS = {"rmmd": VERMILION, "mmd": BLUE}
-CONDITION_COLORS = (GREEN, PURPLE)
+# Widths in inches that most journals print unscaled: one column (89 mm) and the page (183 mm).
+COLUMN, PAGE = 3.5, 7.2
+
+METHOD_LABELS = {"rmmd": "RMMD", "mmd": "MMD"}  # the paper's two, which every analysis has
+METHOD_NAMES = {"fused": "Fused", **METHOD_LABELS}
+# The methods, and the first three conditions, differ in lightness too, for grey print.
+METHOD_COLORS = {"fused": NAVY, "rmmd": VERMILION, "mmd": SKY}
+METHOD_MARKERS = {"fused": "D", "rmmd": "o", "mmd": "s"}
+CONDITION_COLORS = (NAVY, ORANGE, "#B5485D", SKY, "#000000", "#44AA77")
+LINE_STYLES = ("-", (0, (4, 1.2)), (0, (1, 1)), (0, (5, 1.2, 1, 1.2)), (0, (8, 1.5)))
 GROUP_COLORS = {"A1": GREEN, "A2": YELLOW, "A3": PURPLE, "B": PALE}
 PATTERN_COLORS = (VERMILION, GREEN, PURPLE, YELLOW, BLUE)
 
-SEQUENTIAL, DIVERGING = "viridis", "RdBu_r"
+SEQUENTIAL = "viridis"
+# Without its darkest ends, on which a black ring would be lost. An odd count puts white at 0.
+DIVERGING = ListedColormap(colormaps["RdBu_r"](np.linspace(0.07, 0.93, 255)), name="diverging")
 # Pale throughout, for a field that lies behind names and markers.
 BACKDROP = ListedColormap(colormaps["Blues"](np.linspace(0, 0.6, 128)), name="backdrop")
+# Light and without a hue, so that it is never taken for the signed map beside it.
+EVIDENCE = ListedColormap(colormaps["Greys"](np.linspace(0.02, 0.5, 128)), name="evidence")
 
 RC: dict[Any, Any] = {
     "font.size": 9,
-    "axes.titlesize": 10,
+    "axes.titlesize": 9,
     "axes.labelsize": 9,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": False,
-    "figure.titlesize": 11,
+    "figure.titlesize": 10,
     "figure.titleweight": "bold",
     "legend.fontsize": 8,
     "legend.frameon": False,
@@ -38,6 +50,14 @@ RC: dict[Any, Any] = {
     "text.usetex": False,
     "text.parse_math": True,
 }
+
+
+def condition_look(index: int) -> dict[str, Any]:
+    """Return the colour and line style of a condition. No two of the first 30 share both."""
+    return {
+        "color": CONDITION_COLORS[index % len(CONDITION_COLORS)],
+        "linestyle": LINE_STYLES[index % len(LINE_STYLES)],
+    }
 
 
 def printable(text: object) -> str:

@@ -79,12 +79,25 @@ def test_without_any_position_the_electrodes_are_listed():
 
 @pytest.mark.parametrize("picks", [[3, 4], [3, 3], [12, 15, 30, 31]], ids=["two", "same", "line"])
 @pytest.mark.parametrize("values", [[1, 1, 1, 1], [np.inf, 0, 1, 2], [np.nan, 2, 2, 2]])
-def test_few_electrodes_still_give_a_field(picks, values):
+def test_few_electrodes_are_discs_and_no_surface(picks, values):
     ax = new_axes()
     scale = draw_topomap(ax, values[: len(picks)], POSITIONS[picks], list("abcd")[: len(picks)])
     low, high = scale.get_clim()
     assert low < high
-    assert np.isfinite(np.ma.filled(ax.images[0].get_array(), np.nan)).all()
+    assert not ax.images
+    known = ~np.isnan(values[: len(picks)])
+    expected = scale.to_rgba(np.clip(values[: len(picks)], low, high))
+    assert ax.collections[0].get_facecolors()[known] == pytest.approx(expected[known])
+
+
+def test_a_surface_needs_electrodes_with_values_all_over_the_head():
+    positions, names = cap("biosemi128")
+    rear = positions[:, 1].argsort()[:20]
+    for picks, expected in ((rear, False), (np.arange(0, 128, 7), True)):
+        values, ax = np.full(128, np.nan), new_axes()
+        values[picks] = 1
+        draw_topomap(ax, values, positions, names)
+        assert bool(ax.images) == expected
 
 
 def test_names_give_way_only_where_they_could_not_be_read():
