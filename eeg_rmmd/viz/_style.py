@@ -62,7 +62,9 @@ def condition_look(index: int) -> dict[str, Any]:
 
 def printable(text: object) -> str:
     """Return ``text`` without the control characters and lone surrogates that break a file."""
-    return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in str(text))
+    if (line := str(text)).isprintable():
+        return line
+    return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in line)
 
 
 def plain(text: object, *, width: int | None = None) -> str:
