@@ -20,6 +20,7 @@ from .._core._folders import current_file, write_folder
 from .._core._paths import user_path
 from .._core._tsv import write_tsv
 from .._core._typing import Array, PathLike
+from .._kinds import KINDS, load
 
 FORMAT_VERSION = 2
 _HEADER, _ARRAYS = "result.json", "arrays.npz"
@@ -27,7 +28,7 @@ _HEADER, _ARRAYS = "result.json", "arrays.npz"
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class StoredResult:
-    """A dataclass whose fields are tables, arrays or JSON values, and which can save itself.
+    """A dataclass that can save itself: its tables, arrays, JSON values and results by name.
 
     A release that changes what is stored raises `FORMAT_VERSION`. Earlier results take a new
     field's default, and `_migrate` makes any other change.
@@ -76,22 +77,33 @@ class StoredResult:
         """Write the figures and report.html into ``folder``."""
         raise NotImplementedError
 
-    def _write_data(self, folder: Path) -> None:
-        header: dict[str, Any] = {"format_version": FORMAT_VERSION, "kind": self._kind}
-        arrays: dict[str, Any] = {}
+    def _stored(self, arrays: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+        """Return the JSON values, and put the rest in ``arrays`` under names with ``prefix``."""
+        header: dict[str, Any] = {"kind": self._kind}
         tables: dict[str, dict[str, list[Any] | None]] = {}
         for field in dataclasses.fields(self):
-            value = getattr(self, field.name)
+            value, key = getattr(self, field.name), prefix + field.name
             if isinstance(value, pd.DataFrame):
                 tables[field.name] = {}
                 for index, (name, column) in enumerate(value.items()):
-                    key = f"{field.name}.{index}"
-                    arrays[key], tables[field.name][str(name)] = _encode(column)
+                    arrays[f"{key}.{index}"], tables[field.name][str(name)] = _encode(column)
             elif isinstance(value, np.ndarray):
-                arrays[field.name] = value
+                arrays[key] = value
+            elif isinstance(value, dict) and isinstance(
+                next(iter(value.values()), 0), StoredResult
+            ):
+                header.setdefault("results", {})[field.name] = {
+                    name: inner._stored(arrays, f"{key}.{index}.")
+                    for index, (name, inner) in enumerate(value.items())
+                }
             else:
                 header[field.name] = value
-        text = json.dumps(header | {"tables": tables}, indent=1, ensure_ascii=False)
+        return header | {"tables": tables}
+
+    def _write_data(self, folder: Path) -> None:
+        arrays: dict[str, Any] = {}
+        header = {"format_version": FORMAT_VERSION} | self._stored(arrays)
+        text = json.dumps(header, indent=1, ensure_ascii=False)
         (folder / _HEADER).write_text(text + "\n", encoding="utf-8", errors="backslashreplace")
         np.savez_compressed(folder / _ARRAYS, allow_pickle=False, **arrays)
         for name in self._tables:
@@ -110,24 +122,33 @@ class StoredResult:
                 current_file(folder, _ARRAYS).open("rb") as stream,
                 np.load(stream, allow_pickle=False) as file,
             ):
-                values = header | dict(file)
-            for table, columns in header["tables"].items():
-                values[table] = pd.DataFrame(
-                    {
-                        name: _decode(values[f"{table}.{index}"], labels)
-                        for index, (name, labels) in enumerate(columns.items())
-                    }
-                )
-            for version in range(header["format_version"], FORMAT_VERSION):
-                values = cls._migrate(values, version)
-            if header["format_version"] < FORMAT_VERSION:
-                values = _defaults(cls) | values
-            return cls(**{field.name: values[field.name] for field in dataclasses.fields(cls)})
+                return cls._restored(header, dict(file), header["format_version"])
         except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile) as error:
             raise InputError(
                 f"The result in {folder} is incomplete or damaged ({error}). It needs both "
                 f"{_HEADER} and {_ARRAYS}, as they were saved."
             ) from error
+
+    @classmethod
+    def _restored(cls, header: dict[str, Any], arrays: dict[str, Array], version: int) -> Self:
+        values = header | arrays
+        for table, columns in header["tables"].items():
+            values[table] = pd.DataFrame(
+                {
+                    name: _decode(arrays[f"{table}.{index}"], labels)
+                    for index, (name, labels) in enumerate(columns.items())
+                }
+            )
+        for field, results in header.get("results", {}).items():
+            values[field] = {}
+            for index, (name, inner) in enumerate(results.items()):
+                prefix = f"{field}.{index}."
+                own = {k.removeprefix(prefix): v for k, v in arrays.items() if k.startswith(prefix)}
+                kind = load(KINDS[inner["kind"]].result)
+                values[field][name] = kind._restored(inner, own, version)
+        for earlier in range(version, FORMAT_VERSION):
+            values = _defaults(cls) | cls._migrate(values, earlier)
+        return cls(**{field.name: values[field.name] for field in dataclasses.fields(cls)})
 
 
 def read_header(folder: Path) -> dict[str, Any]:

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import eeg_rmmd as er
-from eeg_rmmd.results._storage import FORMAT_VERSION, read_header
+from eeg_rmmd.results._storage import FORMAT_VERSION, StoredResult, read_header
 
 
 @pytest.fixture(scope="module")
@@ -85,3 +85,20 @@ def test_an_earlier_format_takes_new_defaults_and_is_migrated(tmp_path):
     shutil.copytree(saved, tmp_path, dirs_exist_ok=True)
     with pytest.raises(er.InputError, match="incomplete or damaged"):
         Later._read(tmp_path, read_header(saved) | {"format_version": FORMAT_VERSION, "khz": 1})
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class Holder(StoredResult):
+    _kind, _tables = "holder", ()
+    inner: dict
+
+
+def test_results_within_a_result_come_back_whole(result, tmp_path):
+    other = dataclasses.replace(result, times=result.times + 1)
+    Holder({"a.b": result, "": other}).save(tmp_path, report=False)
+    again = Holder._read(tmp_path, read_header(tmp_path)).inner
+    assert list(again) == ["a.b", ""]
+    np.testing.assert_array_equal(
+        [one.times for one in again.values()], [result.times, other.times]
+    )
+    pd.testing.assert_frame_equal(again[""].pairs, result.pairs, check_exact=True)
