@@ -2,10 +2,12 @@
 
 import numbers
 import os
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
+from pathlib import Path
 from typing import Any, TypeAlias
 
 from threadpoolctl import ThreadpoolController
@@ -55,18 +57,52 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def physical_memory() -> int:
-    """Return the machine's memory in bytes, or 16 GiB where the system does not tell."""
+def memory_limit() -> tuple[int, str]:
+    """Return the bytes that this process may fill, and a clause that says what sets them."""
+    import psutil
+
+    limits = [(psutil.virtual_memory().total, "this machine has")]
+    limits += [(cap, "this job or container is limited to") for cap in _cgroup_caps()]
+    if sys.platform != "win32":
+        import resource
+
+        used = psutil.Process().memory_info()
+        # These count address space, which libraries and threads reserve without filling it.
+        for kind, reserved in (("AS", used.vms), ("DATA", getattr(used, "data", 0))):
+            cap, _ = resource.getrlimit(getattr(resource, f"RLIMIT_{kind}"))
+            if cap != resource.RLIM_INFINITY:
+                limits.append((max(cap - max(reserved - used.rss, 0), 0), "ulimit leaves it"))
+    return min(limits)
+
+
+@cache
+def _cgroup_caps(root: Path = Path("/")) -> list[int]:
+    """Return the caps of this process's control groups, of either version, and of their parents."""
+    caps = []
+    for line in _system_text(root / "proc/self/cgroup").splitlines():
+        _, controllers, name = line.split(":", 2)
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        folder, file = ("memory", "memory.limit_in_bytes") if controllers else ("", "memory.max")
+        # In a container the group's own folder is the top one, whatever its name says.
+        for place in (Path(name.lstrip("/")), *Path(name.lstrip("/")).parents):
+            if (text := _system_text(root / "sys/fs/cgroup" / folder / place / file)).isdigit():
+                caps.append(int(text))
+    return caps
+
+
+def _system_text(file: Path) -> str:
     try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):
-        return 16 * 2**30
+        return os.fsdecode(file.read_bytes()).strip()
+    except OSError:
+        return ""
 
 
 def check_memory(n_bytes: float, work: str, remedy: str) -> None:
-    """Refuse ``work`` before it starts if it would take nearly all of the machine's memory."""
-    if n_bytes > 0.8 * physical_memory():
+    """Refuse ``work`` before it starts if it would take nearly all the memory that there is."""
+    limit, cause = memory_limit()
+    if n_bytes > 0.8 * limit:
         raise InputError(
-            f"{work} would need about {n_bytes / 2**30:,.1f} GiB of memory, and this machine has "
-            f"{physical_memory() / 2**30:,.1f} GiB: {remedy}."
+            f"{work} would need about {n_bytes / 2**30:,.1f} GiB of memory, and {cause} "
+            f"{limit / 2**30:,.1f} GiB: {remedy}."
         )
