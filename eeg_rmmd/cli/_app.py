@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from .. import __version__
+from .._core._console import tolerate_any_text
 from .._core._errors import InputError, ResultWarning
 from .._kinds import KINDS
 from ._flags import expand
@@ -26,6 +27,7 @@ def main(args: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if args is None else args)
     # Figures only go to files, and a cluster node has no display.
     os.environ.setdefault("MPLBACKEND", "Agg")
+    tolerate_any_text()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", ResultWarning)

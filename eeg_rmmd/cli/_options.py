@@ -6,9 +6,13 @@ from typing import Annotated, Literal
 from typer import Argument, Option
 
 from .._core._errors import InputError
+from .._core._paths import expand_wildcards
 
 Files = Annotated[
-    list[Path], Argument(metavar="FILE...", help="One subject's recording, or its runs.")
+    list[Path],
+    Argument(
+        metavar="FILE...", help="One subject's recording, or its runs.", callback=expand_wildcards
+    ),
 ]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder to write to.")]
 Name = Annotated[str | None, Option(help="The subject's name.  [default: the first file's]")]
