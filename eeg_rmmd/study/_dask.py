@@ -1,16 +1,17 @@
 """Run tasks on Dask: on the caller's client, at a scheduler's address, or in SLURM jobs."""
 
-import math
 import time
 from collections import deque
 from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
 from .._core._errors import InputError, import_extra
-from ._local import ONE_THREAD, Engine, Lost
+from ._local import Engine, Lost
 from ._settings import Slurm, StudySettings
+from ._slurm import Jobs
+from ._slurm import job_script as job_script
 
 _POLL_SECONDS = 1
 
@@ -23,6 +24,7 @@ class DaskEngine(Engine):
     ) -> None:
         self._settings, self._out, self._client, self._say = settings, out, client, say
         self._started = ExitStack()
+        self._jobs: Jobs | None = None
         self._gave_up = False
 
     def run(
@@ -31,7 +33,7 @@ class DaskEngine(Engine):
         """Yield each task's index with its result or `Lost`, as they finish."""
         if not tasks:
             return
-        self._client = self._client or self._connect(len(tasks))
+        self._client = self._client or self._connect()
         suspects = []
         for index, result in self._run(function, tasks, range(len(tasks))):
             if isinstance(result, Lost):
@@ -64,7 +66,11 @@ class DaskEngine(Engine):
                 while waiting and len(running) < max(n_workers, 1):
                     index = waiting.popleft()
                     running[self._client.submit(function, tasks[index], pure=False)] = index
-                for future in _wait(running):
+                done = _wait(running)
+                if self._jobs:
+                    n_left = len(waiting) + len(running) - len(done)
+                    self._jobs.keep(n_left, progressed=any(f.status == "finished" for f in done))
+                for future in done:
                     index = running.pop(future)
                     try:
                         result = future.result(timeout=60)
@@ -82,12 +88,12 @@ class DaskEngine(Engine):
         cause = f"No Dask worker was there for {minutes:g} minutes (wait_minutes)."
         yield from ((index, Lost(cause)) for index in (*running.values(), *waiting))
 
-    def _connect(self, n_tasks: int) -> Any:
+    def _connect(self) -> Any:
         distributed = import_extra("distributed", "dask")
         target: Any = self._settings.scheduler
         if self._settings.used_engine == "slurm":
-            slurm = self._settings.slurm or Slurm()
-            target = self._started.enter_context(_start_slurm(slurm, self._out, n_tasks))
+            jobs = Jobs(self._settings.slurm or Slurm(), self._out)
+            self._jobs, target = self._started.enter_context(closing(jobs)), jobs.cluster
         try:
             return self._started.enter_context(distributed.Client(target, set_as_default=False))
         except (OSError, ValueError) as error:
@@ -95,53 +101,6 @@ class DaskEngine(Engine):
                 f"No Dask scheduler answers at {target} ({error}). Check the address, which looks "
                 "like tcp://host:8786."
             ) from error
-
-
-def job_script(slurm: Slurm, out: Path) -> str:
-    """Return the script of one SLURM job, without starting a scheduler or submitting anything."""
-    job = import_extra("dask_jobqueue.slurm", "dask").SLURMJob
-    options = _job_options(slurm, out)
-    # The log folder is made on sight, and a dry run writes nothing.
-    logs = options.pop("log_directory")
-    script = job("tcp://SCHEDULER:PORT", name="eeg-rmmd-0", **options).job_script()
-    return f"{script}# The jobs' logs go to {logs}\n"
-
-
-def _start_slurm(slurm: Slurm, out: Path, n_tasks: int) -> Any:
-    import shutil
-
-    jobqueue = import_extra("dask_jobqueue", "dask")
-    if shutil.which("sbatch") is None:
-        raise InputError(
-            "The study asks for SLURM, and this machine has no sbatch. Run it on the cluster, or "
-            "here with --engine local."
-        )
-    cluster = jobqueue.SLURMCluster(
-        scheduler_options={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        **_job_options(slurm, out),
-    )
-    jobs = min(slurm.jobs, math.ceil(n_tasks / slurm.cores))
-    # Unlike a fixed size, this replaces the jobs that reach their time limit.
-    cluster.adapt(minimum_jobs=jobs, maximum_jobs=jobs)
-    return cluster
-
-
-def _job_options(slurm: Slurm, out: Path) -> dict[str, Any]:
-    threads = [f"export {name}={value}" for name, value in ONE_THREAD.items()]
-    return {
-        "job_name": "eeg-rmmd",
-        "cores": slurm.cores,
-        "processes": slurm.cores,
-        "memory": slurm.memory,
-        "walltime": slurm.walltime,
-        "queue": slurm.queue,
-        "account": slurm.account,
-        "interface": slurm.interface,
-        "job_extra_directives": list(slurm.directives),
-        "job_script_prologue": [*threads, "export MPLBACKEND=Agg", *slurm.setup],
-        "worker_extra_args": ["--no-dashboard"],
-        "log_directory": str(out / "slurm.logs"),
-    }
 
 
 def _wait(futures: Collection[Any]) -> list[Any]:
