@@ -20,6 +20,7 @@ BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 REQUIRED = "required"
 # Defaults that have moved on. The earlier value does what it did: see docs/changes.md.
 MOVED = {"block_size": "'auto'", "--block-size": "'auto'"}
+MOVED |= {"rule": "'margin'", "--rule": "'margin'"}
 
 
 def arguments(function):
