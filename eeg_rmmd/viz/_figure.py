@@ -101,6 +101,13 @@ def save_figure(figure: Figure, folder: Path, name: str) -> Path:
                 np.round(2**16 * np.array(ax.get_position(original=True).bounds)) / 2**16
             )
             ax.set_position((left, bottom, width, height))
-        figure.savefig(png, dpi=DPI, metadata={"Software": None})
-        figure.savefig(folder / f"{name}.svg", dpi=DPI, metadata={"Date": None, "Creator": None})
+        # The default compression takes twice as long, to save a fifth of the size.
+        figure.savefig(png, dpi=DPI, metadata={"Software": None}, pil_kwargs={"compress_level": 2})
+        # An SVG's resolution matters only to what is drawn in pixels, and a surface is smooth.
+        has_edges = any(art.get_rasterized() for ax in figure.axes for art in ax.collections)
+        figure.savefig(
+            folder / f"{name}.svg",
+            dpi=DPI if has_edges else DPI // 2,
+            metadata={"Date": None, "Creator": None},
+        )
     return png

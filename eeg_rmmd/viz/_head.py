@@ -86,6 +86,8 @@ def add_colorbar(scale: ScalarMappable, axes: Any, label: str, **options: Any) -
     options = {"shrink": 0.6, "aspect": 22, "pad": 0.03} | options
     bar = axes[0].figure.colorbar(scale, ax=axes, label=label, **options)
     bar.outline.set_linewidth(0.5)
+    # As shapes, the bar spares the SVG a pass in pixels. Their edges close the seams between them.
+    bar.solids.set(rasterized=False, edgecolor="face", linewidth=0.3)
     return bar
 
 

@@ -31,6 +31,7 @@ def draw_surface(
     edge = Polygon(rim, transform=ax.transData)
     image = AxesImage(ax, cmap=scale.cmap, norm=scale.norm, origin="lower", extent=(-1, 1, -1, 1))
     image.set(data=field, interpolation="bilinear", clip_path=edge, in_layout=False)
+    image.set_interpolation_stage("data")
     ax.add_image(image)
     if contours:
         tracer = contour_generator(_CENTRES, _CENTRES, field)
