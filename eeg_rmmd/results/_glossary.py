@@ -114,6 +114,7 @@ GLOSSARY: dict[str, Column] = {
     "a1_found": Column("Share of A1 found", _SHARE),
     "share": Column("Share of subjects", percent),
     "prevalence_low": Column("Share of the population, at least", percent),
+    "n_significant": Column("Number significant"),
     "n_seed": Column("Times the seed"),
     "low": Column("Interval from"),
     "high": Column("Interval to"),

@@ -31,7 +31,7 @@ th { vertical-align: bottom; line-height: 1.25; background: #f1f3f5; position: s
 tbody tr { border-bottom: 1px solid #e4e4e4; }
 .number { text-align: right; font-variant-numeric: tabular-nums; }
 td.number { white-space: nowrap; } th, td { overflow-wrap: break-word; }
-td.long { overflow-wrap: anywhere; min-width: 9.2em; }
+.long { overflow-wrap: anywhere; min-width: 9.2em; }
 .more { margin: .3rem .6em; }
 @media print {
   nav, .more { display: none; } .rmmd-table { font-size: 7pt; }
@@ -45,7 +45,7 @@ _FOLD = f"""@media screen {{
 # Where a table has less room than it needs, each row becomes a card of headings and values.
 _CARDS = """@container (width < {0}em) {{ .needs-{0} {{
   &, & tbody {{ display: block; }} & thead {{ display: none; }}
-  & tr {{ display: grid; grid-template-columns: repeat(auto-fill, minmax(8em, 1fr));
+  & tr {{ display: grid; grid-template-columns: repeat(auto-fill, minmax(7em, 1fr));
     padding: .4em 0; border-top: 1px solid #999; border-bottom: 0; }}
   & td {{ text-align: left; white-space: normal; overflow-wrap: anywhere; padding: .1em .4em; }}
   & td.long {{ grid-column: 1 / -1; }} & td:empty {{ display: none; }}

@@ -38,28 +38,25 @@ class _Shown:
     @cached_property
     def is_long(self) -> bool:
         """Whether it holds sentences or paths, which take what room is left and break anywhere."""
-        return not self.is_number and any(len(line) > _LONGEST_WORD for line in self.lines)
+        pieces = self.column.heading.split() + ([] if self.is_number else self.lines)
+        return any(len(piece) > _LONGEST_WORD for piece in pieces)
 
     @cached_property
     def em(self) -> float:
         """An upper estimate of the width below which a word or a number would have to break."""
+        if self.is_long:
+            return 9.2
         words = self.lines if self.is_number else " ".join(self.lines).split()
-        cells = 8.0 if self.is_long else max(map(_em, words), default=0)
-        return 1.2 + max([cells, *(1.14 * _em(word) for word in self.column.heading.split())])
+        bold = [1.14 * _em(word) for word in self.column.heading.split()]
+        return 1.2 + max([0, *map(_em, words), *bold])
 
 
 def _em(word: str) -> float:
     """Return the width of ``word`` in the widest of the usual fonts, or a little more."""
-    return sum(
-        0.42
-        if c in "ijlft.,:() "
-        else 1.0
-        if c in "MWmw%" or c > "\u2fff"
-        else 0.78
-        if c.isupper()
-        else 0.64
-        for c in word
-    )
+    narrow = sum(letter in "ijlft.,:() " for letter in word)
+    wide = sum(letter in "MWmw%" or letter > "\u2fff" for letter in word)
+    capital = sum(letter.isupper() and letter not in "MW" for letter in word)
+    return 0.64 * len(word) - 0.22 * narrow + 0.36 * wide + 0.14 * capital
 
 
 def table(
@@ -150,7 +147,7 @@ def _render(shown: list[_Shown]) -> Markup:
     heads, columns = [], []
     for c in shown:
         heading = text(c.column.heading)
-        kind = ' class="number"' if c.is_number else ' class="long"' if c.is_long else ""
+        kind = ' class="long"' if c.is_long else ' class="number"' if c.is_number else ""
         heads.append(f'<th scope="col"{kind}>{heading}</th>')
         cells = ("<strong>yes</strong>" if cell is _YES else text(cell) for cell in c.cells)
         columns.append([f'<td{kind} data-label="{heading}">{cell}</td>' for cell in cells])

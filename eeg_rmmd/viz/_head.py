@@ -87,7 +87,7 @@ def add_colorbar(scale: ScalarMappable, axes: Any, label: str, **options: Any) -
     bar = axes[0].figure.colorbar(scale, ax=axes, label=label, **options)
     bar.outline.set_linewidth(0.5)
     # As shapes, the bar spares the SVG a pass in pixels. Their edges close the seams between them.
-    bar.solids.set(rasterized=False, edgecolor="face", linewidth=0.3)
+    bar.solids.set(rasterized=False, edgecolor="face", linewidth=1)
     return bar
 
 

@@ -17,15 +17,15 @@ COLUMN, PAGE = 3.5, 7.2
 
 METHOD_LABELS = {"rmmd": "RMMD", "mmd": "MMD"}  # the paper's two, which every analysis has
 METHOD_NAMES = {"fused": "Fused", **METHOD_LABELS}
-# The methods, and the first three conditions, differ in lightness too, for grey print.
+# The methods, the groups and the first three conditions differ in lightness too, for grey print.
 METHOD_COLORS = {"fused": NAVY, "rmmd": VERMILION, "mmd": SKY}
 METHOD_MARKERS = {"fused": "D", "rmmd": "o", "mmd": "s"}
-CONDITION_COLORS = (NAVY, ORANGE, "#B5485D", SKY, "#000000", "#44AA77")
+CONDITION_COLORS = (NAVY, ORANGE, "#B5485D", SKY, "#000000", "#99DDAA")
 LINE_STYLES = ("-", (0, (4, 1.2)), (0, (1, 1)), (0, (5, 1.2, 1, 1.2)), (0, (8, 1.5)))
-GROUP_COLORS = {"A1": GREEN, "A2": YELLOW, "A3": PURPLE, "B": PALE}
+GROUP_COLORS = {"A1": "#007D5E", "A2": "#E0B800", "A3": PURPLE, "B": PALE}
 PATTERN_COLORS = (VERMILION, GREEN, PURPLE, YELLOW, BLUE)
 
-SEQUENTIAL = "viridis"
+SEQUENTIAL = ListedColormap(colormaps["Blues"](np.linspace(0, 0.85, 128)), name="sequential")
 # Without its darkest ends, on which a black ring would be lost. An odd count puts white at 0.
 DIVERGING = ListedColormap(colormaps["RdBu_r"](np.linspace(0.07, 0.93, 255)), name="diverging")
 # Pale throughout, for a field that lies behind names and markers.

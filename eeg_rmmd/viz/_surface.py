@@ -1,6 +1,7 @@
 """A smooth surface through the electrodes' values, which never leaves their range."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from contourpy import contour_generator
@@ -29,15 +30,17 @@ def draw_surface(
     field = np.clip(weights @ values, values.min(), values.max()).reshape(_PIXELS, _PIXELS)
     # The whole square is filled and then clipped: an edge of NaN pixels would be jagged.
     edge = Polygon(rim, transform=ax.transData)
-    image = AxesImage(ax, cmap=scale.cmap, norm=scale.norm, origin="lower", extent=(-1, 1, -1, 1))
-    image.set(data=field, interpolation="bilinear", clip_path=edge, in_layout=False)
+    image = AxesImage(ax, cmap=scale.cmap, origin="lower", extent=(-1, 1, -1, 1))
+    image.set(
+        data=field, norm=scale.norm, interpolation="bilinear", clip_path=edge, in_layout=False
+    )
     image.set_interpolation_stage("data")
     ax.add_image(image)
     if contours:
         tracer = contour_generator(_CENTRES, _CENTRES, field)
         for end, style in zip(scale.get_clim(), ((0, (4, 3)), "-"), strict=True):
-            paths = [path for level in end * _CONTOURS for path in tracer.lines(level)]
-            lines = LineCollection(paths, colors=INK, alpha=0.4, linewidths=0.4, linestyles=style)
+            paths: list[Any] = [path for level in end * _CONTOURS for path in tracer.lines(level)]
+            lines = LineCollection(paths, colors=INK, alpha=0.55, linewidths=0.5, linestyles=style)
             lines.set(clip_path=edge, zorder=1, in_layout=False)
             ax.add_collection(lines, autolim=False)
 
