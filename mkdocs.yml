@@ -1,7 +1,6 @@
 site_name: eeg_rmmd
 use_directory_urls: false  # the built site opens from a folder, without a server
 theme:
-  name: material
   font: false
   features: [navigation.sections, content.code.copy]
 nav:
@@ -37,6 +36,7 @@ plugins:
         python:
           options:
             docstring_style: numpy
+            force_inspection: true  # the options in a signature come from its settings class
             docstring_section_style: list
             heading_level: 3
             inherited_members: true
