@@ -15,7 +15,9 @@ from ._flags import Flag, run_and_save, with_flags
     null=Flag("Where p-values come from."),
     correction=Flag("For multiple comparisons."),
     seed_electrode=Flag("The electrode to start from.  [default: the best responder]", "NAME"),
+    seed_rule=Flag("What picks the seed: repeatability times size, or repeatability alone."),
     rule=Flag("What joins the seed."),
+    stability=Flag("Resample the trials to say how sure the finding is."),
     n_patterns=Flag("How many response patterns to look for."),
     groups=Flag(
         "Your own groups: a table, or a mask or label in MNI space.", "FILE", type=Path | None

@@ -10,24 +10,38 @@ from matplotlib.colors import Normalize, to_rgba_array
 from matplotlib.lines import Line2D
 
 from .._core._typing import Array
-from ..viz._head import add_colorbar, disc_handle, draw_discs, draw_field, draw_names, draw_outline
+from ..viz._head import (
+    add_colorbar,
+    disc_handle,
+    draw_discs,
+    draw_field,
+    draw_names,
+    draw_outline,
+    has_surface,
+)
 from ..viz._layout import flatten
-from ..viz._style import BACKDROP, GREY, INK, PATTERN_COLORS
+from ..viz._style import BACKDROP, GREY, INK, PATTERN_COLORS, PURPLE
+
+RIVAL_COLOR, RIVAL_LABEL = PURPLE, "Rival pattern"
+STABILITY_LABEL = "Stability (share of resamples)"
 
 
 def draw_categorized(ax: Axes, rows: pd.DataFrame, positions: Array, seed: str | None) -> None:
     """Draw one method's ``rows`` of an electrodes table, in the order of ``positions``."""
     layout, names = flatten(positions), rows["electrode"].tolist()
     pattern, is_seed = patterns(rows), np.array([name == seed for name in names])
-    outside = _responsive_outside(rows)
+    values, rival = _field(rows)[0], rivals(rows) & (pattern == 0)
+    filled = pattern > 0
     draw_outline(ax, layout, names)
-    shades = draw_field(ax, layout, _similarity(rows), _scale())
+    shades = draw_field(ax, layout, values, _scale())
     faces = [pattern_color(number) if number else "none" for number in pattern]
-    edges = np.select([is_seed, pattern > 0, outside], [INK, "white", GREY], "none")
-    draw_discs(ax, layout, faces, edges, np.where(is_seed, 1.8, 0.6))
-    shades[pattern > 0] = to_rgba_array(faces)[pattern > 0]
-    everywhere = np.ones(len(names), bool)
-    draw_names(ax, layout, names, shades, named=everywhere, dots=pattern == 0)
+    kinds = [is_seed, filled, rival, _responsive_outside(rows)]
+    edges = np.select(kinds, [INK, "white", RIVAL_COLOR, GREY], "none")
+    # Where the field is discs too, a rim of it stays in sight.
+    scale = 1 if has_surface(layout, values) else 0.78
+    draw_discs(ax, layout, faces, edges, np.where(is_seed | rival, 1.8, 0.6), scale=scale)
+    shades[filled] = to_rgba_array(faces)[filled]
+    draw_names(ax, layout, names, shades, named=np.ones(len(names), bool), dots=~filled)
 
 
 def legend_handles(rows: pd.DataFrame, *, has_seed: bool) -> list[Line2D]:
@@ -39,6 +53,8 @@ def legend_handles(rows: pd.DataFrame, *, has_seed: bool) -> list[Line2D]:
     ]
     if has_seed:
         handles.append(disc_handle("Seed", pattern_color(1), edge=INK, width=1.8))
+    if (rivals(rows) & (patterns(rows) == 0)).any():
+        handles.append(disc_handle(RIVAL_LABEL, "none", edge=RIVAL_COLOR, width=1.8))
     if _responsive_outside(rows).any():
         handles.append(disc_handle("Responsive, not categorized", "none", width=0.6))
     return handles
@@ -46,9 +62,14 @@ def legend_handles(rows: pd.DataFrame, *, has_seed: bool) -> list[Line2D]:
 
 def add_similarity_bar(rows: pd.DataFrame, axes: Sequence[Axes], shrink: float) -> None:
     """Add the colour bar of the field behind the electrodes, if ``rows`` have one."""
-    if np.isfinite(_similarity(rows)).any():
-        label = "Similarity to the seed"
-        add_colorbar(_scale(), axes, label, extend="both", ticks=[0, 0.5, 1], shrink=shrink)
+    values, label, extend = _field(rows)
+    if np.isfinite(values).any():
+        add_colorbar(_scale(), axes, label, extend=extend, ticks=[0, 0.5, 1], shrink=shrink)
+
+
+def rivals(rows: pd.DataFrame) -> Array:
+    """Return which electrodes belong to a pattern that often wins in the resamples."""
+    return rows["rival"].to_numpy(dtype=bool) if "rival" in rows else np.zeros(len(rows), bool)
 
 
 def patterns(rows: pd.DataFrame) -> Array:
@@ -71,12 +92,14 @@ def _scale() -> ScalarMappable:
     return ScalarMappable(Normalize(0, 1), BACKDROP)
 
 
-def _similarity(rows: pd.DataFrame) -> Array:
-    if "similarity" not in rows:
-        return np.full(len(rows), np.nan)
-    return rows["similarity"].to_numpy(dtype=float)
+def _field(rows: pd.DataFrame) -> tuple[Array, str, str]:
+    """Return the values behind the electrodes, their label, and which ends of 0 to 1 they pass."""
+    if "stability" in rows and rows["stability"].notna().any():
+        return rows["stability"].to_numpy(dtype=float), STABILITY_LABEL, "neither"
+    values = rows["similarity"] if "similarity" in rows else np.full(len(rows), np.nan)
+    return np.asarray(values, dtype=float), "Similarity to the seed", "both"
 
 
 def _responsive_outside(rows: pd.DataFrame) -> Array:
     responsive = rows["responsive"].to_numpy(dtype=bool) if "responsive" in rows else False
-    return responsive & (patterns(rows) == 0)
+    return responsive & (patterns(rows) == 0) & ~rivals(rows)

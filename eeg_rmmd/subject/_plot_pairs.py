@@ -1,5 +1,6 @@
 """The matrix of a subject's pairwise tests."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..viz._figure import finish, get_axes, styled
 from ..viz._head import add_colorbar, value_limits
 from ..viz._layout import flatten
 from ..viz._scaled_text import ScaledText
-from ..viz._style import GROUP_COLORS, METHOD_LABELS, PALE, SEQUENTIAL, plain
+from ..viz._style import GROUP_COLORS, METHOD_COLORS, METHOD_LABELS, PAGE, PALE, SEQUENTIAL, plain
 from ._plots import rows_of
 
 if TYPE_CHECKING:
@@ -27,29 +28,46 @@ _DIFFER = "#555555"
 
 @styled()
 def plot_pairs(result: "SubjectResult", axes: Any, show: bool) -> Figure:
-    """Draw each method's z scores below the diagonal, and its decisions above it."""
-    n_electrodes = len(result.ch_names)
-    side = float(np.clip(0.085 * n_electrodes, 3.9, 5.5))
-    figure, axs = get_axes(axes, (1, 2), (2 * side + 1.5, side + 0.9))
+    """Draw z scores below the diagonal, and decisions above it: both methods', or each one's."""
+    n_electrodes, n_panels = len(result.ch_names), 2 if np.size(axes) == 2 else 1
+    side = float(np.clip(0.085 * n_electrodes, 3.9, PAGE - 1.4))
+    figure, axs = get_axes(axes, (1, n_panels), (side + 0.9, side + 0.7))
     groups = np.array([g if g in GROUP_COLORS else "" for g in rows_of(result, "rmmd")["group"]])
     order = _region_order(groups, result.positions)
     names = pd.Index(result.ch_names)[order]
     scale = ScalarMappable(Normalize(*value_limits(result.pairs["z"].to_numpy())), SEQUENTIAL)
-    for ax, (method, label) in zip(axs, METHOD_LABELS.items(), strict=True):
-        pairs = result.pairs[result.pairs["method"] == method]
-        ax.imshow(_matrix(pairs, names, scale), interpolation="none")
+    tables = {method: result.pairs[result.pairs["method"] == method] for method in METHOD_LABELS}
+    panels = [list(tables)] if n_panels == 1 else [[method] for method in tables]
+    for ax, methods in zip(axs, panels, strict=True):
+        decisions = np.array([tables[method]["significant"] for method in methods])
+        kinds = {"Differ": (decisions.all(axis=0), _DIFFER)}
+        for method, own in zip(methods, decisions, strict=True):
+            if (alone := own & ~decisions.all(axis=0)).any():
+                kinds[f"By {METHOD_LABELS[method]} only"] = alone, METHOD_COLORS[method]
+        kinds["Not significant"] = ~decisions.any(axis=0), PALE
+        ax.imshow(_matrix(tables[methods[0]], names, scale, kinds.values()), interpolation="none")
         _label_groups(ax, groups[order])
         if n_electrodes <= _MOST_NAMES:
             _label_electrodes(ax, names.tolist())
         ax.set(xticks=[], yticks=[])
         ax.set_frame_on(False)
-        ax.set_title(f"{label}: {pairs['significant'].sum():,} of {len(pairs):,} pairs differ")
-    add_colorbar(scale, axs, "z score of the pairwise test (below the diagonal)", pad=0.01)
-    handles = [Patch(color=_DIFFER, label="Differ"), Patch(color=PALE, label="Not significant")]
-    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 0}
-    for ax in axs:
-        ax.legend(handles=handles, ncols=2, **place)
+        ax.set_title(_title(methods, decisions))
+        handles = [Patch(color=color, label=label) for label, (_, color) in kinds.items()]
+        place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
+        ax.legend(
+            handles=handles, ncols=4, borderaxespad=0, columnspacing=0.8, handlelength=1, **place
+        )
+    whose = "RMMD's z score" if n_panels == 1 else "z score"
+    add_colorbar(scale, axs, f"{whose} (below the diagonal)", pad=0.01)
     return finish(figure, show)
+
+
+def _title(methods: list[str], decisions: Array) -> str:
+    counts, labels = decisions.sum(axis=1), [METHOD_LABELS[method] for method in methods]
+    found = f"{counts[0]:,} of {decisions.shape[1]:,} pairs differ"
+    if (decisions == decisions[0]).all():
+        return f"{' and '.join(labels)}{' agree' * (len(labels) > 1)}: {found}"
+    return f"{found} by {labels[0]}, and {counts[1]:,} by {labels[1]}"
 
 
 def _region_order(groups: Array, positions: Array) -> Array:
@@ -62,13 +80,15 @@ def _region_order(groups: Array, positions: Array) -> Array:
     return np.lexsort((x, np.round(y / 0.2), rank))
 
 
-def _matrix(pairs: pd.DataFrame, names: pd.Index, scale: ScalarMappable) -> Array:
+def _matrix(
+    pairs: pd.DataFrame, names: pd.Index, scale: ScalarMappable, kinds: Iterable[tuple[Array, str]]
+) -> Array:
     ends = [names.get_indexer(pd.Index(pairs[end])) for end in ("electrode_a", "electrode_b")]
     first, last = np.sort(ends, axis=0)
     colors = np.ones((len(names), len(names), 4))
     colors[last, first] = scale.to_rgba(np.clip(pairs["z"].to_numpy(), *scale.get_clim()))
-    differ = pairs["significant"].to_numpy()[:, None]
-    colors[first, last] = np.where(differ, to_rgba(_DIFFER), to_rgba(PALE))
+    for which, color in kinds:
+        colors[first[which], last[which]] = to_rgba(color)
     return colors
 
 
@@ -101,6 +121,7 @@ def _label_groups(ax: Axes, groups: Array) -> None:
             ax.add_patch(Rectangle((start, top), count, strip, facecolor=color))
             ax.add_patch(Rectangle((size - 0.5 + gap, start), strip, count, facecolor=color))
             look: dict[str, Any] = {"ha": "center", "va": "center_baseline", "fontsize": 7}
+            look["color"] = "white" if group == "A1" else "black"
             ax.text(start + count / 2, top + strip / 2, group, **look)
             ax.text(
                 size - 0.5 + gap + strip / 2,

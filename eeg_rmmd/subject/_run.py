@@ -4,25 +4,22 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from .._core._notes import Note
 from .._core._resources import count_workers
 from .._core._settings import recorded, takes
-from .._core._typing import Array
 from ..io._files import subject_name
 from ..results._notes import notes_table, warn_of
 from ..results._storage import provenance
 from ..sensors._channels import require_positions
-from ..sensors._groups import assign_groups, fdr_row
+from ..sensors._groups import assign_groups
 from ..sensors._names import resolve_names
-from ..stats.inference._family import Decisions
 from ..trials._load import load_trials
-from ..trials._quality import seed_warnings
-from ..trials._trials import Trials, overruled
-from ._electrode_tests import Findings, examine_electrodes
+from ..trials._trials import Trials, explain_losses, overruled
+from ._electrode_tests import check_trials, examine_electrodes
+from ._notes import analysis_notes
 from ._result import SubjectResult
 from ._settings import SubjectSettings
+from ._tables import electrode_table, fdr_table, pair_table
 
 
 @takes(SubjectSettings)
@@ -38,7 +35,7 @@ def analyze_subject(
     """Find the electrodes that carry a task's response, with RMMD and with MMD.
 
     Every electrode's single trials are compared with every other's, and with all others together.
-    The electrode whose response repeats best becomes the seed, and those that resemble it are
+    The electrode that responds best becomes the seed, and those that resemble it are
     categorized with it. Only afterwards are they set against the expected regions.
 
     Parameters
@@ -93,10 +90,18 @@ def analyze_subject(
         For the one-vs-all and the pairwise tests. It does not change what is categorized.
     seed_electrode : str or None
         The electrode to compare the others with, in place of the one that responds best.
-    rule : {"combined", "nearer", "retained"}
+    seed_rule : {"size", "repeatability"}
+        "size" whitens the trials in time, and takes the electrode whose response's repeatability
+        times its size is largest. "repeatability" judges the response on the trials as they are,
+        and by that alone, as release 0.1 did. It can take a response's opposite pole.
+    rule : {"margin", "combined", "nearer", "retained"}
+        "margin" compares mean features. It takes a similarity above 2/3, or one above 1/2 at less
+        than half the distance from the seed to the rest. The others compare kernel embeddings.
         "retained" is the paper's: the test against the seed does not reject. "nearer" takes a
-        similarity above 1/2. "combined" takes one above 2/3, and asks the test from 1/2 to 2/3,
-        unless that leaves the seed alone: then it is "nearer".
+        similarity above 1/2. "combined", the default of release 0.1, takes one above 2/3, and asks
+        the test from 1/2 to 2/3.
+    stability : bool
+        Whether to repeat the choice in 200 random halves of the trials, to say how sure it is.
     n_patterns : int
         Above 1, the rule is repeated on the responsive electrodes that are left.
     groups : dict, pandas.DataFrame, path-like or None
@@ -110,7 +115,7 @@ def analyze_subject(
     n_jobs : int
         Threads to use; -1 for every core. The results do not depend on it.
     rng : int, numpy.random.Generator or None
-        The source of the sign flips.
+        The source of the sign flips and of the halves.
     verbose : bool or None
         Whether to show a progress bar. None shows one on long work in a terminal or notebook.
 
@@ -170,17 +175,15 @@ def analyze_trials(
     if chosen is not None:
         (chosen,) = resolve_names(chosen, names, option="seed_electrode")
     seed_index = None if chosen is None else names.index(chosen)
+    with explain_losses(trials.notes):
+        check_trials(len(trials.data), settings.alpha)
 
     found = examine_electrodes(trials.data, trials.sfreq, seed_index, settings, n_jobs, verbose)
 
-    seed_index = found.methods["rmmd"].categorization.seed
-    seed = None if seed_index is None else names[seed_index]
-    electrodes = _electrode_table(found, names, groups)
-    fdr = [
-        {"method": method} | fdr_row(rows.loc[rows["categorized"], "electrode"].tolist(), group_of)
-        for method, rows in electrodes.groupby("method", sort=False)
-    ]
-    notes = [*trials.notes, *group_notes, *_analysis_notes(found, trials, settings)]
+    choice = found.methods["rmmd"].categorization
+    steady = choice.steadiness
+    rival = None if steady is None else steady.rival_seed
+    notes = [*trials.notes, *group_notes, *analysis_notes(found, trials, settings)]
     used = overruled(trials.notes) | {
         "bands": settings.used_bands if settings.features == "band_power" else None,
         "scaling": settings.used_scaling,
@@ -188,13 +191,15 @@ def analyze_trials(
         "visual_field": field,
         "groups": None if settings.groups is None else group_of,
     }
-    mean, sem = _mean_and_sem(trials.data)
+    (lead_mean, mean), (lead_sem, sem) = (
+        np.split(values, [-len(trials.times)], axis=1) for values in trials.shown()
+    )
     return SubjectResult(
         name=name,
-        seed=seed,
-        electrodes=electrodes,
-        pairs=_pair_table(found, names),
-        fdr=pd.DataFrame(fdr),
+        seed=None if choice.seed is None else names[choice.seed],
+        electrodes=electrode_table(found, names, groups),
+        pairs=pair_table(found, names),
+        fdr=fdr_table(found, group_of),
         notes=notes_table(notes),
         ch_names=names,
         positions=trials.positions,
@@ -207,89 +212,10 @@ def analyze_trials(
         settings=recorded(settings.model_copy(update=used))
         | {"visual_field_chosen": settings.visual_field is not None},
         provenance=provenance(trials.inputs),
+        pattern_share=None if steady is None else steady.share,
+        rival_seed=None if rival is None else names[rival],
+        rival_share=None if steady is None else steady.rival_share,
+        lead_mean=lead_mean,
+        lead_sem=lead_sem,
+        unit=trials.unit,
     )
-
-
-def _test_columns(decisions: Decisions) -> dict[str, Array]:
-    outcome = decisions.outcome
-    return {
-        "statistic": outcome.statistic,
-        "z": outcome.scores[:, 0],
-        "component": outcome.component,
-        "pvalue": outcome.pvalue,
-        "pvalue_corrected": decisions.corrected,
-        "significant": decisions.significant,
-    }
-
-
-def _electrode_table(found: Findings, names: list[str], groups: list[str]) -> pd.DataFrame:
-    tables = [
-        {"method": method, "electrode": names, "group": groups}
-        | _test_columns(rest)
-        | {
-            "response": found.response.strength,
-            "response_pvalue": found.response.pvalue,
-            "responsive": found.responsive,
-            "similarity": choice.similarity,
-            "retained": choice.retained,
-            "categorized": choice.pattern == 1,
-            "pattern": choice.pattern,
-        }
-        for method, (rest, _, choice) in found.methods.items()
-    ]
-    return pd.concat(map(pd.DataFrame, tables), ignore_index=True)
-
-
-def _pair_table(found: Findings, names: list[str]) -> pd.DataFrame:
-    first, second = np.array(names)[np.array(np.triu_indices(len(names), 1))]
-    tables = [
-        {"method": method, "electrode_a": first, "electrode_b": second} | _test_columns(one.pairs)
-        for method, one in found.methods.items()
-    ]
-    return pd.concat(map(pd.DataFrame, tables), ignore_index=True)
-
-
-def _analysis_notes(found: Findings, trials: Trials, settings: SubjectSettings) -> list[Note]:
-    notes = [Note("warning", "no power", "", caveat) for caveat in found.caveats]
-    if (index := found.methods["rmmd"].categorization.seed) is not None:
-        seed = trials.ch_names[index]
-        notes += seed_warnings(trials, seed)
-        if not found.responsive[index]:
-            message = f"The chosen seed, {seed}, shows no repeatable response of its own."
-            notes.append(Note("warning", "seed", seed, message))
-        if settings.seed_electrode is None and (rival := _close_rival(found, index)) is not None:
-            message = (
-                f"{trials.ch_names[rival]} responds almost as reliably as the seed, {seed}, but "
-                "with another pattern, perhaps its opposite pole. Slightly different data could "
-                "make it the seed: ask for 2 patterns to see both, or name the seed beforehand."
-            )
-            notes.append(Note("warning", "close seed", seed, message))
-    if settings.null == "asymptotic":
-        message = (
-            "RMMD used the paper's asymptotic null, which almost never rejects: that an electrode "
-            "is retained, or not significant, says little."
-        )
-        notes.append(Note("warning", "null", "", message))
-    if found.n_blocks > 1:
-        message = (
-            f"With {len(trials.data):,} trials, the statistics were summed over {found.n_blocks} "
-            "interleaved blocks of trials. The p-values hold; the full statistic (block_size=None, "
-            "or --block-size 0) has more power and takes longer."
-        )
-        notes.append(Note("info", "blocks", "", message))
-    return notes
-
-
-def _close_rival(found: Findings, seed: int) -> int | None:
-    """Return an electrode unlike the seed whose response repeats within 10% as well, if any."""
-    is_unlike = found.methods["rmmd"].categorization.similarity < 1 / 4
-    strength = np.where(is_unlike & found.responsive, found.response.strength, 0)
-    rival = int(strength.argmax())
-    return rival if strength[rival] > 0.9 * found.response.strength[seed] else None
-
-
-def _mean_and_sem(data: Array) -> tuple[Array, Array]:
-    mean, n = data.mean(axis=0), len(data)
-    # Trial by trial, so that no second copy of the data is made.
-    squares = sum((trial - mean) ** 2 for trial in data)
-    return mean, np.sqrt(squares / (n * (n - 1)))

@@ -7,9 +7,12 @@ from pydantic import Field, PositiveInt, field_validator, model_validator
 
 from ..stats._validate import as_penalties
 from ..stats.inference._calibration import Calibration
-from ..stats.inference._family import ENGINE_TIE, Family
+from ..stats.inference._family import Family
+from ..stats.inference._pvalues import TIE_ENGINE
 from ..stats.views._features import BANDS
 from ..trials._analysis import AnalysisSettings
+
+N_HALVES = 200  # the resamples that show how stable a finding is
 
 
 class SubjectSettings(AnalysisSettings):
@@ -19,7 +22,9 @@ class SubjectSettings(AnalysisSettings):
     null: Literal["moments", "permutation", "asymptotic"] = "moments"
     correction: Literal["sidak", "holm", "fdr_bh", "max", "none"] = "sidak"
     seed_electrode: str | None = None
-    rule: Literal["combined", "nearer", "retained"] = "combined"
+    seed_rule: Literal["size", "repeatability"] = "size"
+    rule: Literal["margin", "combined", "nearer", "retained"] = "margin"
+    stability: bool = True
     n_patterns: PositiveInt = 1
     visual_field: Literal["left", "right", "both"] | None = None
     groups: Any = None  # a file, a table or a mapping
@@ -48,7 +53,12 @@ class SubjectSettings(AnalysisSettings):
         """The scaling. Log power is left alone by default, since its level is the signal."""
         return self.scaling or ("trial" if self.features == "waveform" else "none")
 
+    @property
+    def is_z_scored(self) -> bool:
+        """Whether the features are waveforms that are z-scored within each trial."""
+        return (self.features, self.used_scaling) == ("waveform", "trial")
+
     def family(self) -> Family:
         """Return how the tests between electrodes are calibrated and corrected."""
-        calibration = Calibration(as_penalties(self.kappa), self.null, ENGINE_TIE)
+        calibration = Calibration(as_penalties(self.kappa), self.null, TIE_ENGINE)
         return Family(calibration, self.correction, self.alpha, self.n_permutations)

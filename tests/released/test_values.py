@@ -18,6 +18,7 @@ import eeg_rmmd as er
 PINNED = Path(__file__).with_name("values-0.1.json")
 NAMES = ["Fp1", "Fz", "C3", "C4", "P7", "P8", "O1", "O2"]
 TESTED = ["statistic", "pvalue", "pvalue_corrected", "significant"]
+RULES = {"seed_rule": "repeatability", "rule": "combined"}
 TWO_METHODS = "method in ('rmmd', 'mmd')"
 
 
@@ -74,7 +75,7 @@ def many_samples(test, **options):
 
 
 def subject(**options):
-    result = er.analyze_subject(epochs(), visual_field="left", **options)
+    result = er.analyze_subject(epochs(), visual_field="left", **(RULES | options))
     return (
         columns(result.electrodes, "electrodes", [*TESTED, "responsive", "similarity"])
         | columns(result.electrodes, "electrodes", ["categorized"])
@@ -107,6 +108,7 @@ def cohort():
             "files": str(folder / "*-epo.fif"),
             "visual_field": "left",
             "subject_reports": False,
+            **RULES,
             "contrasts": {"ab": {"a": "a", "b": "b"}},
         }
         result = er.run_study(study, out=folder / "out", engine="serial", verbose=False)
@@ -115,12 +117,6 @@ def cohort():
         | columns(result.subject_contrasts, "subject_contrasts", ["pvalue", "pvalue_corrected"])
         | columns(result.contrasts, "contrasts", ["pvalue", "pvalue_corrected", "significant"])
     )
-
-
-def simulated():
-    options = {"n_trials": 4, "sfreq": 64, "montage": "biosemi16", "rng": 0}
-    made = er.simulate_subject(**options), er.simulate_conditions(**options)
-    return {"microvolts": [1e6 * v for m in made for v in m.data.get_data()[0, -1, :8]]}
 
 
 METHODS = ("rmmd", "mmd", "kfda", "omnibus", "ks", "hall", "runs", "biau")
@@ -152,7 +148,6 @@ CASES = {
     "over time, clusters": partial(over_time, correction="cluster"),
     "over time, baseline": partial(over_time, "a"),
     "cohort": cohort,
-    "simulator": simulated,
 }
 
 

@@ -5,17 +5,23 @@ from scipy.spatial.distance import cdist
 import eeg_rmmd as er
 from eeg_rmmd.stats.electrodes._engine import PairedSamples
 from eeg_rmmd.stats.electrodes._margin import against_seed
+from eeg_rmmd.stats.electrodes._subsets import SeedDistances
 from eeg_rmmd.stats.inference._calibration import Calibration
-from eeg_rmmd.subject._categorize import apply_rule, similarity_to
+from eeg_rmmd.subject._categorize import apply_rule, likeness_to
 
 
 def test_similarity_is_the_projection_from_the_rest_to_the_seed():
     embeddings, seed = np.random.default_rng(0).normal(size=(7, 4)), 2
-    similarity = similarity_to(cdist(embeddings, embeddings, "sqeuclidean"), seed)
+    embeddings[0] = embeddings[seed] + 0.1
+    squares = cdist(embeddings, embeddings, "sqeuclidean")
+    distances = SeedDistances(squares[[seed]], squares.sum(axis=1)[np.newaxis])
+    (similarity,), (close,) = likeness_to(distances, np.array([seed]))
+    assert 1 < close.sum() < 7
     for e in range(7):
         rest = np.delete(embeddings, [e, seed], axis=0).mean(axis=0)
         line = embeddings[seed] - rest
         assert similarity[e] == pytest.approx((embeddings[e] - rest) @ line / (line @ line))
+        assert close[e] == (np.sqrt(squares[seed, e]) < np.linalg.norm(line) / 2)
 
 
 @pytest.mark.parametrize(

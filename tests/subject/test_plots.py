@@ -15,6 +15,7 @@ import eeg_rmmd as er
 from eeg_rmmd._core._notes import Note
 from eeg_rmmd.results._notes import notes_table
 from eeg_rmmd.results._storage import provenance
+from eeg_rmmd.subject._text import outside
 from eeg_rmmd.viz._style import VERMILION
 
 NAMES = ["Fz", "O1", "O2", "Oz", "P8"]
@@ -28,6 +29,7 @@ SETTINGS = {
     **{"visual_field": "left", "visual_field_chosen": True},
 }
 WARNING = notes_table([Note("warning", "power", "", "No p-value could reach alpha.")])
+ENDS = {"low": 0.0, "high": 0.5}
 SHARES = ["method", "n_categorized", "fdr0", "fdr1", "fdr2", "a1_found"]
 
 
@@ -99,7 +101,7 @@ def test_figure_6_colours_the_categorized_with_rmmd_above_mmd(result):
     assert top.get_position().y0 > bottom.get_position().y0
     for ax, method, expected in ((top, "RMMD", ["O2", "P8"]), (bottom, "MMD", ["O2", "Oz", "P8"])):
         names = {text.get_position(): text.get_text() for text in ax.texts}
-        discs = zip(ax.collections[0].get_offsets(), ax.collections[0].get_facecolor(), strict=True)
+        discs = zip(ax.collections[1].get_offsets(), ax.collections[1].get_facecolor(), strict=True)
         assert [names[tuple(xy)] for xy, c in discs if to_hex(c) == VERMILION.lower()] == expected
         assert ax.get_title().startswith(f"{method}: {len(expected)} of 5")
 
@@ -115,7 +117,7 @@ def test_figure_6_colours_the_categorized_with_rmmd_above_mmd(result):
 )
 def test_each_map_shows_its_own_measure(result, kind, kappa, label, limits):
     axes = with_settings(result, kappa=kappa).plot_topomap(kind=kind, show=False).axes
-    assert axes[0].images[0].get_clim() == limits
+    assert axes[len(axes) // 2].get_ylim() == limits
     assert axes[len(axes) // 2].get_ylabel().startswith(label)
 
 
@@ -137,7 +139,7 @@ def test_pairs_are_ordered_by_group(result):
     rows = [text.get_text() for text in ax.texts if text.get_position()[0] < -0.5]
     assert rows == ["O2", "P8", "Oz", "O1", "Fz"]
     brightness = ax.images[0].get_array()[..., :3].mean(axis=2)
-    assert np.argwhere(np.tril(brightness, -1) > 0.5).tolist() == [[4, 0]]  # the large z
+    assert np.argwhere(np.tril(brightness < 0.5)).tolist() == [[4, 0]]  # the large z
     assert np.argwhere(np.triu(brightness < 0.5)).tolist() == [[1, 4]]  # the significant pair
 
 
@@ -159,16 +161,65 @@ def test_plots_use_the_callers_axes_and_keep_the_callers_style(result):
     assert matplotlib.rcParams == before
 
 
-def test_the_summary_names_the_set_and_what_responds_outside_it(result):
-    finding, outside, regions, _ = result.summary().splitlines()
+def test_the_words_name_the_set_and_what_responds_outside_it(result):
+    finding, fdrs = result.summary().splitlines()
     assert "2 of 5 electrodes" in finding
-    assert "O2 and P8. MMD categorized 3: the same, plus Oz." in finding
-    assert "the strongest first: Oz and Fz." in outside
-    assert "MMD: U = 3, FDR0 = 0.33, FDR1 = 0.00, FDR2 = 0.00, share of A1 found = 1.00" in regions
-    assert "assumed" not in regions
+    assert "O2 and P8 (seed O2). That is by RMMD; MMD adds Oz." in finding
+    assert "MMD: FDR0 = 0.33, FDR1 = 0.00, FDR2 = 0.00" in fdrs
+    assert "assumed" not in fdrs
     assert '"left" was assumed' in with_settings(result, visual_field_chosen=False).summary()
+    assert "the strongest first: Oz and Fz." in outside(result)
     result.electrodes.loc[result.electrodes["electrode"] == "Fz", "pattern"] = 2
-    assert "pattern 2 is at Fz. 1 more electrode responds" in result.summary()
+    assert "pattern 2 is at Fz. 1 more electrode responds" in outside(result)
+
+
+@pytest.fixture
+def resampled(result):
+    """Both methods agree, and Fz is a rival."""
+    rows = result.electrodes[:5].assign(
+        stability=[0.3, 0, 0.7, 0.1, 0.55], rival=[True, False, False, False, False]
+    )
+    fdr = result.fdr[:1].assign(**{f"fdr{i}_{end}": x for i in range(3) for end, x in ENDS.items()})
+    return replace(
+        result,
+        electrodes=pd.concat([rows, rows.assign(method="mmd")], ignore_index=True),
+        fdr=pd.concat([fdr, fdr.assign(method="mmd")], ignore_index=True),
+        pattern_share=0.7,
+        rival_seed="Fz",
+        rival_share=0.3,
+        lead_mean=np.zeros((5, 2)),
+        lead_sem=np.zeros((5, 2)),
+    )
+
+
+def test_the_summary_says_how_sure_the_finding_is(resampled):
+    _, sure, fdrs = resampled.summary().splitlines()
+    assert "wins in 70% of resamples of the trials; least sure: P8 (55%) and O2 (70%)." in sure
+    assert fdrs.startswith("FDR0 = 0.00 (0.00 to 0.50), FDR1")
+
+
+def test_the_maps_show_the_stability_and_the_rival(result, resampled):
+    figure = resampled.plot_topomap(show=False)
+    assert figure.axes[-1].get_ylabel().startswith("Stability")
+    assert "Rival pattern" in [text.get_text() for text in figure.legends[0].texts]
+    head, bar = resampled.plot_topomap(kind="stability", show=False).axes
+    shades = head.collections[0].get_facecolor()[:, :3].sum(axis=1)
+    assert np.argsort(shades).tolist() == [2, 4, 0, 3, 1]
+    assert bar.get_ylim() == (0, 1)
+    assert head.get_legend().texts[1].get_text() == "Rival pattern, wins in 30%"
+    with pytest.raises(er.InputError, match="stability=True"):
+        result.plot_topomap(kind="stability")
+
+
+def test_methods_that_agree_share_a_panel_unless_two_axes_are_given(result, resampled):
+    assert [ax.get_title() for ax in result.plot_waveforms(show=False).axes] == ["RMMD", "MMD"]
+    (ax,) = resampled.plot_waveforms(show=False).axes
+    assert ax.get_title() == "RMMD and MMD agree"
+    assert ax.get_xlim() == pytest.approx((-200, 300))
+    for plot in (resampled.plot_waveforms, resampled.plot_pairs):
+        _, axes = plt.subplots(1, 2)
+        plot(axes=axes, show=False)
+        assert [ax.get_title().split(":")[0] for ax in axes] == ["RMMD", "MMD"]
 
 
 def test_nothing_found_is_never_said_without_its_warning(nothing):
@@ -223,7 +274,7 @@ def test_the_report_opens_with_the_finding_and_keeps_names_as_text(result, tmp_p
         assert sorted(file.stem for file in tmp_path.glob(f"*.{suffix}")) == figures
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     order = [
-        "RMMD categorized 2",
+        "2 of 5 electrodes carry",
         "could reach alpha",
         "<figure",
         "lack of a position: Fz",

@@ -48,8 +48,9 @@ def test_the_tables_are_the_array_tests_on_z_scored_average_referenced_trials(ep
             result.pairs.query("method == @method")["pvalue"], expected, 1e-3
         )
     strength = np.sum(rows.mean(axis=1) ** 2, axis=1) / rows.var(axis=1).sum(axis=1)
-    np.testing.assert_allclose(table["response"], strength)
-    assert result.seed == epochs.ch_names[strength.argmax()]
+    earlier = er.analyze_subject(epochs, seed_rule="repeatability", stability=False)
+    np.testing.assert_allclose(earlier.electrodes["response"][: len(rows)], strength)
+    assert earlier.seed == epochs.ch_names[strength.argmax()]
 
 
 def test_unit_offset_and_channel_order_do_not_matter(epochs, result):
@@ -64,7 +65,7 @@ def test_the_choice_ignores_names_positions_and_groups(epochs, result):
     info = mne.create_info(shuffled, epochs.info["sfreq"], "eeg")
     renamed = mne.EpochsArray(epochs.get_data(), info, tmin=epochs.tmin, verbose="error")
     other = er.analyze_subject(renamed, visual_field="right")
-    columns = ["pvalue", "similarity", "responsive", "categorized"]
+    columns = ["pvalue", "similarity", "responsive", "categorized", "stability"]
     pd.testing.assert_frame_equal(other.electrodes[columns], result.electrodes[columns])
 
 
@@ -131,7 +132,9 @@ def test_a_near_tie_between_two_patterns_is_reported(epochs, result):
     data = epochs.get_data()
     data[:, epochs.ch_names.index("Fz")] = -data[:, epochs.ch_names.index(result.seed)]
     mirrored = mne.EpochsArray(data, epochs.info, tmin=epochs.tmin, verbose="error")
-    assert "almost as reliably" in er.analyze_subject(mirrored, reference="file").summary()
+    for stability in (True, False):
+        found = er.analyze_subject(mirrored, reference="file", stability=stability)
+        assert "opposite pole" in found.summary()
 
 
 def test_without_a_response_nothing_is_categorized_and_the_fdrs_are_missing(epochs):

@@ -13,8 +13,10 @@ from ..._core._resources import count_workers, threads
 from ..._core._typing import Array, Rng
 from .._validate import Kappa, as_generator, as_penalties, as_samples, check_count
 from ..designs._sign_flips import draw_signs
-from ..inference._calibration import METHODS, Calibration, exact_floor
-from ..inference._family import ENGINE_TIE, Family
+from ..inference._calibration import METHODS, Calibration
+from ..inference._family import Family
+from ..inference._pvalues import TIE_ENGINE
+from ..inference._reach import exact_floor
 from ..kernels._kernels import Kernel, resolve_kernel
 from ._engine import PairedSamples, check_engine_memory
 from ._independent import count_pooled_blocks, independent_pairs, independent_rest
@@ -199,7 +201,7 @@ def _family(
             raise InputError("kappa is RMMD's penalty, and MMD has none: use method='rmmd'.")
         # MMD's limit is a weighted sum of chi-squares, which is what the moments null fits.
         penalties, null = None, "moments" if null == "asymptotic" else null
-    return Family(Calibration(penalties, null, ENGINE_TIE), correction, alpha, n_permutations)
+    return Family(Calibration(penalties, null, TIE_ENGINE), correction, alpha, n_permutations)
 
 
 def _named_samples(samples: Samples, paired: bool) -> tuple[list[Hashable], list[Array]]:
