@@ -41,6 +41,7 @@ KINDS = {
         "contrast._time_run.run_over_time",
         chosen_by="over_time",
     ),
+    "population": Kind("population", "population._result.PopulationResult"),
     "cohort": Kind("cohort", "cohort._result.CohortResult"),
 }
 

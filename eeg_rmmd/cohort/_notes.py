@@ -9,8 +9,8 @@ from scipy import special
 
 from .._core._notes import Note
 from .._core._words import count, list_names
-from ..stats.inference._calibration import exact_floor
-from ..stats.subjects._combine import MIN_GROUP
+from ..stats.inference._reach import exact_floor
+from ..stats.subjects._designs import MIN_ARM
 
 _WIDE = 2.0  # the largest trial count over the smallest
 _UNEVEN = 1.25  # one group's median trial count over the other's
@@ -104,7 +104,7 @@ def comparison_notes(
 ) -> Iterator[Note]:
     """Yield the warnings about a comparison whose groups are too small, or unequal in trials."""
     sizes = f"{len(a)} {labels[0]} and {len(b)} {labels[1]} subjects"
-    if min(len(a), len(b)) < MIN_GROUP:
+    if min(len(a), len(b)) < MIN_ARM:
         message = f"The comparison {name} was not made: it has {sizes}, and needs two of each."
         yield Note("warning", "no power", name, message)
         return

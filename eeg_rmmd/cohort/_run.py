@@ -11,7 +11,7 @@ from .._core._notes import Note
 from .._core._typing import Array
 from ..results._notes import notes_table
 from ..results._storage import provenance
-from ..stats.subjects._combine import MIN_GROUP
+from ..stats.subjects._designs import MIN_ARM
 from . import _notes as caution
 from ._result import CohortResult
 from ._summary import CONTRAST_COLUMNS, FDR_COLUMNS, SUBJECT_COLUMNS, Summary
@@ -89,7 +89,7 @@ def combine_members(
         a, b = ([name for name in names if name in usable] for names in groups.names)
         found += caution.comparison_notes(label, groups.labels, a, b, counts, alpha)
         measures = [measure for measure in groups.measures or maps if measure in maps]
-        if min(len(a), len(b)) < MIN_GROUP or not measures:
+        if min(len(a), len(b)) < MIN_ARM or not measures:
             continue
         for measure in measures:
             # Subjects can skip a contrast.

@@ -9,12 +9,12 @@ from .._core._errors import InputError, check_choice, suggest
 from .._core._typing import Rng
 from ..stats._validate import as_generator
 from ..stats.subjects._combine import (
-    MIN_GROUP,
     combine_subjects,
     compare_subjects,
     least_prevalence,
     share_bounds,
 )
+from ..stats.subjects._designs import MIN_ARM
 
 FREQUENCY_COLUMNS = "method electrode n_subjects n_categorized share low high n_seed"
 CONTRAST_COLUMNS = (
@@ -145,10 +145,10 @@ def check_groups(a: Sequence[str], b: Sequence[str], subjects: pd.DataFrame) -> 
             raise InputError(f"{name!r} failed, and has no result to compare: leave it out.")
     if both := sorted(set(a) & set(b)):
         raise InputError(f"{both[0]!r} is in both groups. This test needs different subjects.")
-    if min(len(set(a)), len(set(b))) < MIN_GROUP:
+    if min(len(set(a)), len(set(b))) < MIN_ARM:
         raise InputError(
             f"The groups have {len(set(a))} and {len(set(b))} subjects, and each needs at least "
-            f"{MIN_GROUP}."
+            f"{MIN_ARM}."
         )
 
 

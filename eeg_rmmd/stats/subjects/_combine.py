@@ -11,16 +11,14 @@ import numpy as np
 from scipy import special
 
 from ..._core._typing import Array
-from ..designs._permutations import labels_from_keys
-from ..inference._calibration import resampled_pvalue
 from ..inference._corrections import correct_pvalues
+from ..inference._pvalues import TIE_MOMENTS, resampled_pvalue
+from ._designs import MIN_ARM, Arms, chunks, unequal_arms
 
-MIN_GROUP = 2
-_CELLS_AT_ONCE = 2**20
 _CONSTANT = 1e-10  # a variance, as a share of the pooled one
 
 
-class GroupTest(NamedTuple):
+class ElectrodeTests(NamedTuple):
     """One test for each electrode; NaN where there were too few subjects for one."""
 
     statistic: Array
@@ -28,7 +26,7 @@ class GroupTest(NamedTuple):
     corrected: Array
 
 
-def combine_subjects(pvalues: Array) -> GroupTest:
+def combine_subjects(pvalues: Array) -> ElectrodeTests:
     """Test that no subject has an effect at an electrode, by Fisher's method and Holm's correction.
 
     Subjects are independent and each p-value is valid whatever its trial count, so nothing is
@@ -40,7 +38,7 @@ def combine_subjects(pvalues: Array) -> GroupTest:
     pvalue = special.chdtrc(2 * n, statistic)
     corrected = pvalue.copy()
     corrected[n > 0] = correct_pvalues(pvalue[n > 0], correction="holm")
-    return GroupTest(statistic, pvalue, corrected)
+    return ElectrodeTests(statistic, pvalue, corrected)
 
 
 def share_bounds(k: Array, n: Array, tail: float) -> tuple[Array, Array]:
@@ -63,55 +61,52 @@ def least_prevalence(pvalues: Array, alpha: float) -> Array:
 
 def compare_subjects(
     a: Array, b: Array, n_permutations: int, rng: np.random.Generator
-) -> GroupTest:
-    """Compare two groups by a skew-corrected Welch's t, permuting whole subjects.
+) -> ElectrodeTests:
+    """Compare two arms by a skew-corrected Welch's t, permuting whole subjects.
 
-    The maximum corrects over electrodes. Each keeps its own group sizes under permutation, or one
-    that a group mostly lacks would be set against a null made of better balanced samples.
+    The maximum corrects over electrodes. Where the smaller arm is the more variable, a p-value is
+    the larger of this one and that of `UnequalArms`.
     """
-    sizes = np.stack([np.isfinite(group).sum(axis=0) for group in (a, b)])
-    tested = sizes.min(axis=0) >= MIN_GROUP
-    result = GroupTest(*np.full((3, a.shape[1]), np.nan))
+    arms, pooled = Arms(len(a), len(b), n_permutations, rng), np.concatenate([a, b])
+    sizes = arms.sizes(np.isfinite(pooled))
+    tested = sizes.min(axis=0) >= MIN_ARM
+    result = ElectrodeTests(*np.full((3, a.shape[1]), np.nan))
     if not tested.any():
         return result
-    pooled = np.concatenate([a, b])[:, tested]
-    pooled = (pooled - np.nanmean(pooled, axis=0)) / np.where(
-        np.nanmax(pooled, axis=0) > np.nanmin(pooled, axis=0), np.nanstd(pooled, axis=0), np.inf
-    )
-    patterns, pattern_of = np.unique(np.isfinite(pooled).T, axis=0, return_inverse=True)
-    scores = np.empty((1 + n_permutations, pooled.shape[1]))
-    statistic = np.empty(pooled.shape[1])
-    step = max(_CELLS_AT_ONCE // len(pooled), 1)
-    for start in range(1, 1 + n_permutations, step):
-        # The electrodes share these keys, and so keep their dependence.
-        keys = rng.random((min(step, 1 + n_permutations - start), len(pooled)))
-        for index, present in enumerate(patterns):
-            columns = np.flatnonzero(pattern_of == index)
-            labels = labels_from_keys(keys[:, present], int(present[: len(a)].sum()))
-            t, score = _welch(pooled[np.ix_(present, columns)], labels)
-            statistic[columns], scores[0, columns] = t[0], score[0]
-            scores[start : start + len(keys), columns] = score[1:]
-    result.statistic[tested] = statistic
-    result.pvalue[tested] = [resampled_pvalue(s[0], s[1:], 1e-6) for s in scores.T]
-    result.corrected[tested] = resampled_pvalue(scores[0], scores[1:].max(axis=1), 1e-6)
+    pooled = pooled[:, np.newaxis, tested, np.newaxis]
+    varies = np.nanmax(pooled, axis=0) > np.nanmin(pooled, axis=0)
+    pooled = pooled / np.where(varies, np.nanstd(pooled, axis=0), np.inf)
+
+    def run(design: Arms) -> tuple[Array, Array]:
+        moments = design.raw_moments(pooled, 3, np.float64)
+        parts = [
+            _welch(moments(rows)[..., 0, :, 0], sizes[:, tested])
+            for rows in chunks(1 + n_permutations, 8 * pooled[0].size + len(pooled))
+        ]
+        return parts[0][0][0], np.concatenate([scores for _, scores in parts]).T
+
+    result.statistic[tested], scores = run(arms)
+    nulls = [scores[:, 1:]]
+    if second := unequal_arms(arms, pooled):
+        nulls.append(run(second)[1][:, 1:])
+    for column, tails in ((result.pvalue, nulls), (result.corrected, [n.max(0) for n in nulls])):
+        column[tested] = np.max([resampled_pvalue(scores[:, 0], t, TIE_MOMENTS) for t in tails], 0)
     return result
 
 
-def _welch(values: Array, labels: Array) -> tuple[Array, Array]:
-    """Return t for each labelling and standardized column, and |t| on the normal scale."""
+def _welch(raw_moments: Array, sizes: Array) -> tuple[Array, Array]:
+    """Return t for each relabelling and standardized column, and |t| on the normal scale."""
     moments = []
-    for members in (labels, 1 - labels):
-        n = members[0].sum()
-        mean, squares, cubes = (members @ values**power / n for power in (1, 2, 3))
+    for (mean, squares, cubes), n in zip(raw_moments, sizes, strict=True):
         variance, third = squares - mean**2, cubes - 3 * mean * squares + 2 * mean**3
-        # The floor keeps a constant group finite, and its rounding out of the ranking.
+        # The floor keeps a constant arm finite, and its rounding out of the ranking.
         error = np.maximum(variance, _CONSTANT) / (n - 1)
-        third = np.where(variance > _CONSTANT, third, 0) / ((n - 1) * max(n - 2, 1))
+        third = np.where(variance > _CONSTANT, third, 0) / ((n - 1) * np.maximum(n - 2, 1))
         moments.append((mean, error, third, error**2 / (n - 1)))
     (mean_a, error_a, third_a, spread_a), (mean_b, error_b, third_b, spread_b) = moments
     error = error_a + error_b
     t, skew = (mean_a - mean_b) / np.sqrt(error), (third_a - third_b) / error**1.5
-    # Hall's transformation. The measures are skewed, and without it a group that is only noisier,
+    # Hall's transformation. The measures are skewed, and without it an arm that is only noisier,
     # as with fewer trials, passes for one with a lower mean.
     t = t + skew * t**2 / 3 + skew**2 * t**3 / 27 + skew / 6
     df = error**2 / (spread_a + spread_b)

@@ -1,0 +1,1 @@
+"""Where and when conditions differ across subjects: the question about people in general."""
