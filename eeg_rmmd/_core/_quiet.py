@@ -16,10 +16,10 @@ _HARMLESS = re.compile(
     r"naming conventions|meas(urement)?.date|Complex objects|Number of records from the header"
     r"|Not setting position|(high|low)pass (filter|cutoff)|different (high|low)pass|software filter"
     r"|'boundary' events|Limited \d+ annotation|unit for channel|No coordinate information"
-    r"|Unable to map the following column|participants\.tsv|Estimated head radius|HED annot"
-    r"|nasion not found|channel position|DigMontage is only a subset|Did not find any eeg\.json"
+    r"|Estimated head radius"
+    r"|nasion not found|channel position|DigMontage is only a subset"
     r"|No info on DataPoints|Data will be preloaded"
-    r"|Data file name in EEG.data|Did not find any (events|channels)\.tsv",
+    r"|Data file name in EEG.data",
     re.IGNORECASE,
 )
 

@@ -41,13 +41,13 @@ class MissingColumnsError(InputError):
     """No line of a table names the columns that are needed."""
 
 
-def read_text(path: PathLike) -> str:
+def read_text(path: PathLike, *, any_size: bool = False) -> str:
     """Return a text file's content, whatever its encoding, with plain line feeds."""
     path = user_path(path)
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder, but a text file is needed.")
-        if path.stat().st_size > _MAX_BYTES:
+        if path.stat().st_size > _MAX_BYTES and not any_size:
             raise InputError(f"{path.name} is too large to be a table or a settings file.")
         content = path.read_bytes()
     except FileNotFoundError:
@@ -147,9 +147,9 @@ def read_table(
 
 def rename_headings(headings: Sequence[str], columns: Columns, source: str) -> list[str]:
     """Give the wanted columns their own names. An earlier alias wins over a later one."""
-    keys, renamed = [_key(heading) for heading in headings], list(headings)
+    keys, renamed = [heading_key(heading) for heading in headings], list(headings)
     for column, aliases in columns.items():
-        key = next((key for key in map(_key, (column, *aliases)) if key in keys), None)
+        key = next((key for key in map(heading_key, (column, *aliases)) if key in keys), None)
         if key is None:
             continue
         if keys.count(key) > 1:
@@ -167,7 +167,7 @@ def rename_headings(headings: Sequence[str], columns: Columns, source: str) -> l
 
 def _find_header(text: str, separators: str, columns: Columns, name: str) -> tuple[str, int]:
     """Return the separator, and the number of the line that names every wanted column."""
-    wanted = [set(map(_key, (column, *aliases))) for column, aliases in columns.items()]
+    wanted = [set(map(heading_key, (column, *aliases))) for column, aliases in columns.items()]
     lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if re.search(r"\w", line)]
     lines = lines[:_MAX_TITLE_LINES]
     found: list[tuple[tuple[int, ...], str, int]] = []
@@ -175,9 +175,9 @@ def _find_header(text: str, separators: str, columns: Columns, name: str) -> tup
         # A title such as "Electrode group table" would pass for a header that is split at spaces.
         if separator == " " and found:
             break
-        cells = [_split(line, separator) for _, line in lines]
+        cells = [split_line(line, separator) for _, line in lines]
         for i, (number, _) in enumerate(lines):
-            keys = set(map(_key, cells[i]))
+            keys = set(map(heading_key, cells[i]))
             if all(keys & accepted for accepted in wanted):
                 fits = i + 1 == len(lines) or len(cells[i + 1]) == len(cells[i])
                 plain = not lines[i][1].lstrip().startswith("#")
@@ -195,7 +195,8 @@ def _find_header(text: str, separators: str, columns: Columns, name: str) -> tup
     )
 
 
-def _split(line: str, separator: str) -> list[str]:
+def split_line(line: str, separator: str) -> list[str]:
+    """Return one line's cells."""
     line = line[: csv.field_size_limit()]
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
 
@@ -228,7 +229,8 @@ def _trim(cell: str) -> str:
     return cell.strip()
 
 
-def _key(heading: str) -> str:
+def heading_key(heading: str) -> str:
+    """Return a heading without its letter case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", heading)).casefold()
 
 

@@ -42,9 +42,7 @@ def to_nifti(result: "Comparison", values: Array, kind: str) -> "Nifti1Image":
         with quiet():
             info = _info([str(index) for index in placed], result.positions[placed], result.sfreq)
             flat = mne.channels.make_eeg_layout(info).pos[:, :2]
-            # As in SPM, the electrodes span all but a margin of 5% in both directions.
-            flat = 0.05 + 0.9 * (flat - flat.min(axis=0)) / np.ptp(flat, axis=0)
-        interpolate = LinearNDInterpolator(flat * (_PIXELS - 1), values[placed])
+            interpolate = LinearNDInterpolator(_on_grid(flat), values[placed])
     except (QhullError, RuntimeError, ValueError) as error:
         raise _no_map("A scalp image", len(placed)) from error
     volume = interpolate(*np.indices((_PIXELS, _PIXELS))) * (1e6 if kind in _IN_VOLTS else 1)
@@ -71,6 +69,16 @@ def neighbours(positions: Array) -> Array:
         raise _no_map("Clustering", len(placed), ", or use correction='max'") from error
     adjacent[np.ix_(placed, placed)] = matrix.toarray()
     return adjacent
+
+
+def _on_grid(flat: Array) -> Array:
+    """Centre a layout and stretch it until its longer side spans the grid, as SPM does."""
+    centred = flat - (flat.min(axis=0) + flat.max(axis=0)) / 2
+    exact = (_PIXELS - 1) / 2 + centred / np.ptp(flat, axis=0).max() * _PIXELS * (1 - 1e-6)
+    # SPM puts each electrode on a voxel. Where two would share one, they stay a little apart.
+    voxels = np.rint(exact)
+    _, voxel_of, n_sharing = np.unique(voxels, axis=0, return_inverse=True, return_counts=True)
+    return np.where(n_sharing[voxel_of.ravel(), None] > 1, exact, voxels)
 
 
 def _placed(positions: Array) -> Array:

@@ -1,6 +1,6 @@
 """Choose a condition's trials by event names or by metadata queries, as MNE's epochs do."""
 
-import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,28 +10,54 @@ from .._core._errors import InputError, suggest
 from .._core._quiet import quiet
 from .._core._typing import Array
 from .._core._words import list_names
-from ..io._events import count_events, find_events, select_events
+from ..io._events import (
+    Events,
+    count_events,
+    find_events,
+    join_metadata,
+    listed_events,
+    select_events,
+    unknown_event,
+)
 from ..io._runs import open_runs
+from ._query import answer_query, describe_columns, is_query
 from ._settings import ComparisonSettings
-
-_OPERATOR = re.compile(r"[<>~&|]|[=!]=|\b(in|and|or|not)\b|\.\w+\(")
 
 
 def choose_events(source: Any, settings: ComparisonSettings) -> tuple[str, ...] | None:
     """Return the events to load: ``events`` if given, else those that the conditions need."""
     if settings.events is not None:
         return settings.events
-    words = (*(settings.a or ()), *(settings.b or ()))
+    return events_for(source, (*(settings.a or ()), *(settings.b or ())))
+
+
+def events_for(
+    source: Any, words: tuple[str, ...], *, averages: bool = False
+) -> tuple[str, ...] | None:
+    """Return the events to load for these names and queries, or None for all."""
     if not words:
         return None
     with quiet():
-        names = np.concatenate([find_events(run.recording).names for run in open_runs(source)])
-    unknown = [word for word in words if not select_events(names, [word]).any()]
-    for word in unknown:
-        if len(names) and not _OPERATOR.search(word):
-            raise _no_event(word, names)
-    # A query may select any trial.
-    return None if unknown else words
+        runs = open_runs(source, averages=averages)
+        found = [find_events(run.recording) for run in runs]
+    names, metadata = np.concatenate([events.names for events in found]), join_metadata(found)
+    queries = [word for word in words if not select_events(names, [word]).any()]
+    for word in queries:
+        if len(names) and not is_query(word, metadata):
+            raise _no_event(word, found)
+    if not queries:
+        return words
+    if len(set(names)) < 2 or not any(run.continuous for run in runs):
+        return None
+    # Among several kinds of event, a query must show which are the trials: "rt < 0.5" may be as
+    # true of the response as of the stimulus.
+    needed = [word for word in words if word not in queries]
+    for query in queries:
+        kinds = np.unique(names[answer_query(query, names, metadata)]).tolist()
+        if not kinds or (len(kinds) > 1 and "trial_type" not in query):
+            return None
+        needed += kinds
+    return tuple(dict.fromkeys(needed))
 
 
 def select_trials(events: Array, metadata: pd.DataFrame | None, words: tuple[str, ...]) -> Array:
@@ -39,9 +65,9 @@ def select_trials(events: Array, metadata: pd.DataFrame | None, words: tuple[str
     chosen = np.zeros(len(events), bool)
     for word in words:
         named = select_events(events, [word])
-        if not named.any() and not _OPERATOR.search(word):
-            raise _no_event(word, events)
-        chosen |= named if named.any() else _query(metadata, word)
+        if not named.any() and not is_query(word, metadata):
+            raise _no_event(word, [listed_events(np.arange(len(events)), events)])
+        chosen |= named if named.any() else answer_query(word, events, metadata)
     return chosen
 
 
@@ -51,43 +77,15 @@ def metadata_column(metadata: pd.DataFrame | None, column: str, option: str) -> 
         columns = [] if metadata is None else list(map(str, metadata.columns))
         raise InputError(
             f"{option} names the metadata column {column!r}, which the trials do not have."
-            f"{suggest(column, columns)} {_describe(metadata)}"
+            f"{suggest(column, columns)} {describe_columns(metadata)}"
         )
     return pd.factorize(metadata[column])[0]
 
 
-def _query(metadata: pd.DataFrame | None, query: str) -> Array:
-    if metadata is None or not len(metadata.columns):
-        raise InputError(
-            f"{query!r} names no event, and cannot be a query because the trials have no metadata: "
-            "give epochs with metadata, or choose by event name."
-        )
-    try:
-        # Empty scopes, so that a query sees the metadata and nothing else.
-        answer = metadata.eval(query, engine="python", local_dict={}, global_dict={})
-    except Exception as error:  # pandas passes on whatever the expression raises
-        hint = " Text needs quotes, as in side == 'left'." * isinstance(error, NameError)
-        raise InputError(
-            f"{query!r} names no event, and fails as a metadata query ({error}). "
-            f"{_describe(metadata)}{hint}"
-        ) from None
-    if not isinstance(answer, pd.Series) or not pd.api.types.is_bool_dtype(answer):
-        raise InputError(
-            f"The query {query!r} must be true or false for each trial, as 'rt > 0.5' is."
-        )
-    return answer.fillna(False).to_numpy(bool)
-
-
-def _describe(metadata: pd.DataFrame | None) -> str:
-    if metadata is None:
-        return "They have no metadata."
-    return f"The metadata's columns are {list_names(list(metadata.columns), 30)}."
-
-
-def _no_event(word: str, names: Array) -> InputError:
-    counts = count_events(names)
+def _no_event(word: str, found: Sequence[Events]) -> InputError:
+    counts = count_events(np.concatenate([events.names for events in found]))
     listed = list_names([f"{name!r} ({number})" for name, number in counts.items()], 30)
     return InputError(
-        f"No event is named {word!r}.{suggest(word, counts)} The trials have {listed}: choose "
-        "among them, or give a metadata query such as 'rt > 0.5'."
+        f"{unknown_event(word, found)} The trials have {listed}: choose among them, or give a "
+        "metadata query such as 'rt > 0.5'."
     )

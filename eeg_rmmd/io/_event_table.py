@@ -1,58 +1,90 @@
-"""Take a recording's events from a table beside it, laid out as BIDS's events.tsv."""
+"""Take a recording's events from a table laid out as BIDS's events.tsv."""
 
 from pathlib import Path
 
 import mne
 import numpy as np
+import pandas as pd
 
 from .._core._errors import InputError
 from .._core._notes import Note
-from .._core._tables import parse_number, read_table
-from .._core._words import count
-from ._events import is_bad_span
+from .._core._tables import heading_key, parse_number, read_table
+from .._core._words import count, list_names
+from ._clock import place_events
+from ._events import COLUMN_MARK, TABLE_MARK
+from ._marks import is_bad_span
+from ._metadata import MISSING, lacks_value
 
 _ONSET = {"onset": ("onset_s", "onset_sec", "onset_seconds")}
-_OTHERS = {
-    "duration": ("duration_s",),
-    "trial_type": ("event_type", "event", "condition", "description", "label", "type", "name"),
-    "value": ("code", "trigger", "event_id"),
-}
+_OPTIONAL = {"duration": ("duration_s",), "trial_type": (), "value": ()}
+# The columns that can name an event and give its code, from the most to the least trusted.
+_NAMES = (
+    *("trial_type", "event_type", "event", "condition", "description", "label", "type", "name"),
+    *("stim_type", "stimulus_type", "event_name", "event_label", "stimulus", "stim", "annotation"),
+)
+_CODES = ("value", "code", "trigger", "event_id", "event_value", "event_code", "marker")
 
 
 def add_event_table(raw: mne.io.BaseRaw, path: Path) -> list[Note]:
-    """Replace the events annotated in ``raw`` by the table's, keeping its marks of bad data."""
-    table = read_table(path, columns=_ONSET, optional=_OTHERS)
-    # MATLAB and pandas write NaN where BIDS has n/a.
-    table = table.replace(["NaN", "nan"], "")
-    named = [column for column in ("trial_type", "value") if column in table and any(table[column])]
-    labels = table[named[0]] if named else table["onset"].map(lambda _: "event")
-    if len(named) == 2:
-        # As mne-bids does, tell apart the values within one type: "target/1", "target/2".
-        varied = table.groupby("trial_type")["value"].transform("nunique") > 1
-        tagged = (labels + "/" + table["value"]).str.strip("/")
-        labels = labels.where(~varied & (labels != ""), tagged)
-    usable = (table["onset"] != "") & (labels != "")
-    notes = [Note("info", "events", path.name, f"The events come from {path.name}.")]
-    if skipped := int((~usable).sum()):
-        message = f"{path.name} has {count(skipped, 'row')} without an onset or a name: not used."
-        notes.append(Note("info", "events", path.name, message))
+    """Replace the events in ``raw`` by the table's, keeping its marks of bad data."""
+    table = read_table(path, columns=_ONSET, optional=_OPTIONAL)
+    if table.empty:
+        message = f"{path.name} has no rows, so the recording's own events are used."
+        return [Note("info", "events", path.name, message)]
+    labels, types = _name_rows(table)
+    if "trial_type" not in table or types.ne(table["trial_type"]).any():
+        table = table.assign(trial_type=types)
+    usable = ~lacks_value(table["onset"]) & (labels != "")
+    notes = []
+    if lines := table.index[~usable].tolist():
+        message = (
+            f"{path.name} has {count(len(lines), 'row')} without an onset or a name (line "
+            f"{list_names(lines, 5)}): not used."
+        )
+        notes.append(Note("info", "events outside", path.name, message))
     table, labels = table[usable], labels[usable]
     if table.empty:
         raise InputError(f"{path.name} lists no event: fill it in, or move it away.")
 
     onsets = [parse_number(cell, line, path) for line, cell in table["onset"].items()]
-    if np.median(onsets) > raw.duration:
+    cells = table.get("duration", pd.Series("", table.index))
+    cells = cells.mask(lacks_value(cells), "0")
+    durations = [parse_number(cell, line, path) for line, cell in cells.items()]
+    # MNE keeps some names, such as "onset", for itself.
+    extras = table.add_prefix(COLUMN_MARK).assign(**{TABLE_MARK: path.name}).to_dict("records")
+    marks = raw.annotations
+    marks.delete([i for i, label in enumerate(marks.description) if not is_bad_span(label)])
+    notes += place_events(raw, onsets, durations, labels.tolist(), extras, path.name)
+    placed = marks.onset[[TABLE_MARK in extra for extra in marks.extras]] - raw.first_time
+    if len(placed) and np.median(placed) > raw.duration:
         raise InputError(
             f"Most onsets in {path.name} (up to {max(onsets):g}) lie after the recording's end at "
             f"{raw.duration:g} s: give them in seconds from its start."
         )
-    cells = table["duration"] if "duration" in table else table["onset"].map(lambda _: "")
-    durations = [parse_number(cell or "0", line, path) for line, cell in cells.items()]
-    # MNE keeps some of these names for itself.
-    own = ["onset", "duration", "description", "ch_names", "orig_time", *named[:1]]
-    extras = table.drop(columns=own, errors="ignore").to_dict("records") or None
-    marks = raw.annotations
-    marks.delete([i for i, label in enumerate(marks.description) if not is_bad_span(label)])
-    # Appended, so that events past the end are kept and then reported with the other lost trials.
-    marks.append(np.add(onsets, raw.first_time), durations, labels.tolist(), extras=extras)
     return notes
+
+
+def _name_rows(table: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """Return each row's event, "" for none, and its type, which is the event without its code."""
+    types, codes = _first_filled(table, _NAMES), _first_filled(table, _CODES)
+    codes = codes.mask(lacks_value(codes) & (types != ""), "").replace(r"\.0+$", "", regex=True)
+    # As mne-bids does, tell apart the values within one type: "target/1", "target/2".
+    varied = codes.groupby(types).transform("nunique") > 1
+    labels = types.where(~varied & (types != ""), (types + "/" + codes).str.strip("/"))
+    labels = labels.mask(codes.map(is_bad_span) & (codes.str.lower() != "bad"), codes)
+    labels = labels.mask(types.map(is_bad_span), types)
+    # A table of onsets alone has one kind of event.
+    return (labels, types) if labels.ne("").any() else (labels + "event", types + "event")
+
+
+def _first_filled(table: pd.DataFrame, headings: tuple[str, ...]) -> pd.Series:
+    """Return each row's first entry among the columns with these headings."""
+    columns = {heading_key(column): column for column in reversed(table.columns)}
+    entries = pd.Series("", table.index, dtype=object)
+    for key in map(heading_key, headings):
+        if key in columns:
+            cells = table[columns[key]]
+            # R writes NA, and programs that know SQL write NULL.
+            known = ~cells.str.lower().isin(MISSING) & ~cells.isin(["NA", "NULL"])
+            entries = entries.mask((entries == "") & known, cells)
+    return entries

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import mne
@@ -11,14 +11,16 @@ import numpy as np
 import pandas as pd
 
 from .._core._errors import InputError, suggest
+from .._core._notes import Note
 from .._core._typing import Array
 from .._core._words import list_names, natural
-from ..sensors._names import other_signal
+from ._marks import annotation_spans, is_bad_span, is_event
+from ._metadata import as_numbers
+from ._triggers import find_pulses, trigger_channels
 
-# Annotations that mark a break in the recording, and those that mark no event of the task.
-BREAK = re.compile(r"edge\b.*|boundary$|new segment/.*|bad[_ ](boundary|acq_skip)", re.IGNORECASE)
-_HOUSEKEEPING = re.compile(r"syncstatus/.*|marker/impedance|\+\d+\.\d+$|$", re.IGNORECASE)
-_SUMMED_TRIGGERS = ("STI101", "STI 014", "STI014", "Status")
+# Keys among an annotation's extras: the table that it came from, and the start of its columns.
+TABLE_MARK, COLUMN_MARK = "events_table", "column:"
+_SAME_SECONDS = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,37 +31,64 @@ class Events:
     samples: Array  # (n,), as in MNE's events: a Raw's count from its `first_samp`
     rows: Array  # (n,), for epochs, each one's place in the object
     metadata: pd.DataFrame | None
+    lengths: Array  # (n,), the samples that an annotation lasts
+    triggered: Array  # (n,), which are pulses in a trigger channel
+    source: str = ""  # where a Raw's events come from, worded to follow "from"
+    notes: tuple[Note, ...] = ()
 
     def __len__(self) -> int:
         return len(self.names)
 
     def __getitem__(self, which: Array) -> "Events":
+        arrays = ("names", "samples", "rows", "lengths", "triggered")
         metadata = None if self.metadata is None else self.metadata.iloc[which]
-        return Events(self.names[which], self.samples[which], self.rows[which], metadata)
+        return replace(self, metadata=metadata, **{a: getattr(self, a)[which] for a in arrays})
 
 
 def find_events(
     recording: Any, event_array: Array | None = None, event_id: Mapping[str, int] | None = None
 ) -> Events:
-    """Return the events of Epochs, of an events array, or of a Raw's annotations and triggers."""
-    metadata = None
+    """Return the events of Epochs, or a Raw's: the user's array, else a table's, else its own."""
     if isinstance(recording, mne.BaseEpochs):
-        samples, names = _name_codes(recording.events, recording.event_id)
-        metadata = recording.metadata
+        events = listed_events(*_name_codes(recording.events, recording.event_id))
+        events = replace(events, metadata=recording.metadata)
     elif event_array is not None:
-        samples, names = _name_codes(_check_array(event_array), event_id)
+        events = listed_events(*_name_codes(_check_array(event_array), event_id))
+        events = replace(events, source="the array that was given")
     else:
-        samples, names, extras = _from_annotations(recording)
-        annotated = set(zip(samples, names, strict=True))
-        labels = {code: name for name, code in (event_id or {}).items()}
-        for sample, code in _from_triggers(recording):
-            if (sample, name := labels.get(code, str(code))) not in annotated:
-                samples.append(sample)
-                names.append(name)
-                extras.append({})
-        metadata = pd.DataFrame(extras).apply(_as_numbers) if any(extras) else None
-    events = Events(np.array(names, str), np.array(samples, int), np.arange(len(names)), metadata)
+        events = _from_raw(recording, event_id)
     return events[np.argsort(events.samples, kind="stable")]
+
+
+def listed_events(samples: Any, names: Any) -> Events:
+    """Return instants with nothing but their names."""
+    n = len(names)
+    arrays = np.array(names, str), np.array(samples, int), np.arange(n)
+    return Events(*arrays, None, np.zeros(n, int), np.zeros(n, bool))
+
+
+def join_metadata(found: Sequence[Events]) -> pd.DataFrame | None:
+    """Return the metadata of several runs' events as one table, or None if none has any."""
+    if all(events.metadata is None for events in found):
+        return None
+    tables = [
+        pd.DataFrame(index=range(len(e))) if e.metadata is None else e.metadata for e in found
+    ]
+    return pd.concat(tables, ignore_index=True)
+
+
+def unknown_event(word: str, found: Sequence[Events], where: str = "") -> str:
+    """Return the start of the refusal of a name that no event has."""
+    counts = count_events(np.concatenate([events.names for events in found]))
+    said = f"No event is named {word!r}{where and f' in {where}'}."
+    if word.strip() and is_bad_span(word):
+        return (
+            f"{said} An annotation of that name marks bad data or a break, as in MNE, and gives "
+            "no trial: if it is a condition, rename it."
+        )
+    if hidden := [events.source for events in found if "not from" in events.source]:
+        said += f" The events come from {hidden[0]}."
+    return said + suggest(word, counts)
 
 
 def select_events(event_names: Array, wanted: Sequence[str]) -> Array:
@@ -96,15 +125,16 @@ def check_choice_of_events(
         raise InputError(
             f"{where} has no events: no annotations, no codes in a trigger channel, and no "
             "NAME_events.tsv, which is read when you give the path of a file beside it. Trials "
-            "need the times of the stimuli."
+            "need the times of the stimuli. A contrast can cut resting data into pieces with "
+            "segment=."
         )
     counts = count_events(names)
     listed = list_names([f"{name!r} ({number})" for name, number in counts.items()], 30)
     for word in wanted or ():
         if not _match(word, list(counts)):
             raise InputError(
-                f"No event is named {word!r} in {where}.{suggest(word, counts)} It has {listed}: "
-                "choose with --event (events= in Python)."
+                f"{unknown_event(word, found, where)} It has {listed}: choose with --event "
+                "(events= in Python)."
             )
     if wanted is None and continuous and len(counts) > 1:
         # An annotation and a trigger code for the same moments are one kind of event.
@@ -122,31 +152,27 @@ def count_events(names: Array) -> dict[str, int]:
     return {name: counts[name] for name in sorted(counts, key=natural)}
 
 
-def merge_simultaneous(events: Events) -> Events:
-    """Make one event of those on one sample, with the tags of all, as MNE's "merge" does."""
-    _, first = np.unique(events.samples, return_index=True)
-    if len(first) == len(events):
+def merge_simultaneous(events: Events, sfreq: float) -> Events:
+    """Make one event of those on one sample, with the tags of all, as MNE's "merge" does.
+
+    A trigger just beside an annotation is that same moment, seen by another source.
+    """
+    annotated, samples = events.samples[~events.triggered], events.samples.copy()
+    if len(annotated) and events.triggered.any():
+        nearest = np.rint(np.interp(samples, annotated, np.arange(len(annotated)))).astype(int)
+        same = events.triggered & (np.abs(annotated[nearest] - samples) <= _SAME_SECONDS * sfreq)
+        samples[same] = annotated[nearest[same]]
+    if len(np.unique(samples)) == len(events):
         return events
+    events = replace(events, samples=samples)[np.lexsort((events.triggered, samples))]
+    _, first = np.unique(events.samples, return_index=True)
     names = ["/".join(dict.fromkeys(group)) for group in np.split(events.names, first[1:])]
-    kept = events[first]
-    return Events(np.array(names, str), kept.samples, kept.rows, kept.metadata)
+    return replace(events[first], names=np.array(names, str))
 
 
-def is_bad_span(label: str) -> bool:
-    """Return whether an annotation marks data that no trial may include."""
-    return label.lower().startswith("bad") or bool(BREAK.match(label))
-
-
-def annotation_spans(raw: mne.io.BaseRaw) -> tuple[Array, Array]:
-    """Return the first sample of each annotation and the one after it, from the data's start."""
-    start = (raw.annotations.onset - raw.first_time) * raw.info["sfreq"]
-    stop = start + np.nan_to_num(raw.annotations.duration) * raw.info["sfreq"]
-    return np.rint(start).astype(int), np.rint(stop).astype(int)
-
-
-def _match(word: str, present: list[str]) -> list[str]:
-    spellings: tuple[Callable[[str], str], ...] = (str, _compact, lambda t: _compact(t).casefold())
-    for spelling in spellings:
+def _match(word: str, present: list[str], loosely: bool = True) -> list[str]:
+    spellings: list[Callable[[str], str]] = [str, _compact]
+    for spelling in spellings + [lambda tag: _compact(tag).casefold()] * loosely:
         tags = set(map(spelling, word.split("/")))
         if found := [name for name in present if tags <= set(map(spelling, name.split("/")))]:
             return found
@@ -156,15 +182,6 @@ def _match(word: str, present: list[str]) -> list[str]:
 def _compact(tag: str) -> str:
     # EEGLAB and spreadsheets write the code 60 as "60.0".
     return re.sub(r"^(\d+)\.0+$", r"\1", "".join(tag.split()))
-
-
-def _as_numbers(column: pd.Series) -> pd.Series:
-    """Return a column of an events table as numbers if it holds only numbers and gaps."""
-    column = column.mask(column.isin(["", "n/a"]))
-    # A decimal comma, unless it could separate thousands.
-    points = column.replace(r"^(-?\d+),(?!\d{3}$)(\d+)$|^(-?0),(\d+)$", r"\1\3.\2\4", regex=True)
-    numbers = pd.to_numeric(points, errors="coerce")
-    return numbers if numbers.count() == column.count() else column
 
 
 def _check_array(event_array: Any) -> Array:
@@ -184,57 +201,52 @@ def _name_codes(array: Array, event_id: Mapping[str, int] | None) -> tuple[list[
     return array[:, 0].tolist(), [labels.get(code, str(code)) for code in array[:, 2].tolist()]
 
 
-def _from_annotations(raw: mne.io.BaseRaw) -> tuple[list[int], list[str], list[dict[str, Any]]]:
-    labels = [str(label).strip() for label in raw.annotations.description]
-    keep = [i for i, s in enumerate(labels) if not (is_bad_span(s) or _HOUSEKEEPING.match(s))]
-    samples = annotation_spans(raw)[0][keep] + raw.first_samp
-    extras = raw.annotations.extras
-    return samples.tolist(), [labels[i] for i in keep], [dict(extras[i]) for i in keep]
+def _from_raw(raw: mne.io.BaseRaw, event_id: Mapping[str, int] | None) -> Events:
+    """Return the events of a table if one was read, and else the annotations and the triggers."""
+    marks = raw.annotations
+    notes: list[Note] = []
+    labels = {str(code): str(name) for name, code in (event_id or {}).items()}
+    keep = [index for index, label in enumerate(marks.description) if is_event(label)]
+    starts, stops = (edges[keep] + raw.first_samp for edges in annotation_spans(raw))
+    texts = [str(marks.description[index]).strip() for index in keep]
+    names = [labels.get(_compact(text), text) for text in texts]
+    every = marks.extras
+    extras = [dict(every[index]) for index in keep]
+    tables = {str(extra.pop(TABLE_MARK)) for extra in extras if TABLE_MARK in extra}
+    present = list(set(names))
+    # The user's own names for the trigger's codes come before a table that has other names.
+    if tables and labels and not any(_match(name, present) for name in labels.values()):
+        tables = set()
+    pulses = [] if tables else find_pulses(raw, notes)
+    pulses = [(sample, labels.get(code, code)) for sample, code in pulses]
 
+    sources = [list_names(sorted(tables)) or "its annotations"] * bool(names)
+    if tables and (unused := trigger_channels(raw)):
+        sources[0] += f", and not from the trigger channel {list_names(unused, 3)}"
+    for name, number in Counter(name for _, name in pulses).items():
+        # One name from two sources would give each trial twice, a sample or a screen's delay apart.
+        if annotated := sum(map(set(_match(name, present, loosely=False)).__contains__, names)):
+            pulses = [pulse for pulse in pulses if pulse[1] != name]
+            message = (
+                f"The event {name!r} is both annotated ({annotated}) and in the trigger channel "
+                f"({number}). Only the annotations are used."
+            )
+            notes.append(Note("warning" if number > annotated else "info", "events", name, message))
+    if pulses:
+        sources.append(f"the trigger channel {list_names(trigger_channels(raw), 3)}")
 
-def _from_triggers(raw: mne.io.BaseRaw) -> list[tuple[int, Any]]:
-    """Return (sample, code) for each pulse; on/off lines among several give their own name."""
-    channels = [
-        name
-        for name, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True)
-        if kind == "stim" or other_signal(name) == "a trigger channel"
-    ]
-    channels = [name for name in _SUMMED_TRIGGERS if name in channels][:1] or channels
-    if not channels:
-        return []
-    found: list[tuple[int, Any]] = []
-    signals = np.nan_to_num(raw.get_data([raw.ch_names.index(name) for name in channels]))
-    for name, signal in zip(channels, signals, strict=True):
-        codes = _as_codes(signal)
-        if codes is None:
-            continue
-        if name.casefold() == "status":
-            # Above bit 16 BioSemi reports its own state, and unconnected inputs stay high.
-            codes &= 0xFFFF
-            codes &= ~(np.bitwise_and.reduce(codes) & 0xFF00)
-        starts = _pulse_starts(codes)
-        on_off = len(channels) > 1 and len(np.unique(codes[starts])) == 1
-        found += [(int(s) + raw.first_samp, name if on_off else int(codes[s])) for s in starts]
-    return found
-
-
-def _as_codes(signal: Array) -> Array | None:
-    """Return a trigger channel's whole numbers, or None if it holds an analogue signal."""
-    # A trigger channel that was typed as EEG has been scaled from microvolts to volts.
-    for scaled in (signal, signal * 1e6):
-        codes = np.rint(scaled)
-        if codes.any() and np.abs(scaled - codes).max() < 0.05:
-            return codes.astype(np.int64)
-    return None
-
-
-def _pulse_starts(codes: Array) -> Array:
-    steps = np.flatnonzero(np.diff(codes, prepend=0))
-    values = codes[steps]
-    if 2 * np.count_nonzero(codes) > len(codes):
-        # The line holds each code until the next, so its first value is a state, not an event.
-        return steps[(values != 0) & (steps > 0)]
-    # A button pressed and released during a pulse (1, 129, 1) does not start that pulse again.
-    before, earlier = np.append(0, values)[:-1], np.append([0, 0], values)[:-2]
-    resumed = (values == earlier) & (values & before == values)
-    return steps[(values != 0) & ~resumed]
+    metadata = None
+    if any(extras):
+        metadata = pd.DataFrame(extras + [{}] * len(pulses)).apply(as_numbers)
+        metadata.columns = [name.removeprefix(COLUMN_MARK) for name in metadata.columns]
+    n_events = len(names) + len(pulses)
+    return Events(
+        np.array(names + [name for _, name in pulses], str),
+        np.append(starts, [sample for sample, _ in pulses]).astype(int),
+        np.arange(n_events),
+        metadata,
+        np.append(stops - starts, np.zeros(len(pulses), int)),
+        np.arange(n_events) >= len(names),
+        " and ".join(sources),
+        tuple(notes),
+    )

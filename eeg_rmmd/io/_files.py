@@ -3,19 +3,25 @@
 import hashlib
 import os
 import re
+import struct
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
 
 from .._core._errors import InputError
+from .._core._notes import Note
 from .._core._paths import user_path
 from .._core._typing import PathLike
+from ._columns import is_table_of_samples
+from ._formats import HEADERS, RECORDING_SUFFIXES
 
-RECORDING_SUFFIXES = (".fif", ".edf", ".bdf", ".gdf", ".vhdr", ".set", ".cnt", ".raw", ".mff")
 _ENDING = re.compile(r"([-_.](epo|raw|eeg))+$", re.IGNORECASE)
 _SIDECARS = ("_events.tsv", "_channels.tsv", "_electrodes.tsv", "_coordsystem.json", "_eeg.json")
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+# The tag with which a FIF file says that it goes on in another, and the start of the next's name.
+_GOES_ON, _PART_NAME = struct.pack(">5i", 115, 3, 4, 0, 2), struct.pack(">2i", 118, 10)
 
 
 class _Listing(NamedTuple):
@@ -42,6 +48,7 @@ def _list(folder: Path) -> _Listing:
     if remembered is not None and folder in remembered:
         return remembered[folder]
     files = sorted(folder.iterdir(), key=lambda file: file.name) if folder.is_dir() else []
+    files = [file for file in files if not is_shadow(file)]
     listing = _Listing(
         {file.name.lower(): file for file in reversed(files)},
         [file for file in files if file.name.lower().endswith(RECORDING_SUFFIXES)],
@@ -50,6 +57,18 @@ def _list(folder: Path) -> _Listing:
     if remembered is not None:
         remembered[folder] = listing
     return listing
+
+
+def is_shadow(path: Path) -> bool:
+    """Return whether this is the file of attributes that macOS leaves beside another."""
+    return path.name.startswith("._")
+
+
+def is_recording(path: Path) -> bool:
+    """Return whether a file is a recording by its extension or, for text, by its header."""
+    if path.suffix.lower() in TEXT_SUFFIXES:
+        return is_table_of_samples(path)
+    return path.name.lower().removesuffix(".gz").endswith(RECORDING_SUFFIXES)
 
 
 def as_path(source: Any) -> Path | None:
@@ -91,14 +110,14 @@ def recording_files(path: PathLike) -> list[Path]:
     files = [main, *companions(main).values(), *_split_parts(main)]
     if root := bids_root(main):
         files += _bids_sidecars(main, root)
-    elif table := events_table(main):
+    if table := events_table(main):
         files.append(table)
     return [file for file in dict.fromkeys(files) if file.is_file()]
 
 
 def header_file(path: Path) -> Path:
     """Return the header for a data or marker file (.eeg, .vmrk, .fdt), else the path itself."""
-    suffix = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}.get(path.suffix.lower())
+    suffix = HEADERS.get(path.suffix.lower())
     header = any_case(path.with_suffix(suffix)) if suffix else path
     return header if header.exists() and path.exists() else path
 
@@ -109,14 +128,38 @@ def companions(path: Path) -> dict[str, Path]:
         return {"data": any_case(path.with_suffix(".fdt"))}
     if path.suffix.lower() != ".vhdr" or not path.is_file():
         return {}
-    named = re.findall(r"(?im)^(Data|Marker)File\s*=\s*(\S.*?)\s*$", brainvision_header(path))
     files = {}
-    for role, name in named:
-        # The three files are often renamed without the names inside the header.
-        renamed = path.with_suffix(".vmrk" if role.lower() == "marker" else Path(name).suffix)
-        candidates = [any_case(path.parent / name), any_case(renamed)]
-        files[role.lower()] = next(filter(Path.is_file, candidates), candidates[0])
+    for role, name in named_companions(brainvision_header(path)).items():
+        # Files are often renamed without the names inside the header, which may then be taken.
+        suffixes = [".vmrk"] if role == "marker" else [Path(name).suffix, ".eeg"]
+        own = [any_case(path.with_suffix(suffix)) for suffix in suffixes]
+        named = [any_case(path.parent / part) for part in (name, PureWindowsPath(name).name)]
+        files[role] = next(filter(Path.is_file, own + named), named[1])
     return files
+
+
+def named_companions(header: str) -> dict[str, str]:
+    """Return the names that a BrainVision header gives for its "data" and "marker" files."""
+    named = re.findall(r"(?im)^(Data|Marker)File[ \t]*=[ \t]*(\S.*?)\s*$", header)
+    return {role.lower(): name for role, name in named}
+
+
+def companion_notes(header: Path, role: str, name: str, used: Path) -> list[Note]:
+    """Say so if the file that is read is not both the header's own and the one that it names."""
+    named = any_case(header.with_name(PureWindowsPath(name).name))
+    if used.stem.lower() != header.stem.lower():
+        owner = any_case(used.with_suffix(header.suffix))
+        message = (
+            f"{header.name} has no {role} file of its own, and names {used.name}, which belongs "
+            f"to {owner.name}. Make sure that the two are one recording."
+        )
+        return [Note("warning", "file", header.name, message)] * owner.is_file()
+    if named.name.lower() == used.name.lower() or name.startswith("$b."):
+        return []
+    message = (
+        f"{header.name} names the {role} file {named.name}, and its own, {used.name}, is read."
+    )
+    return [Note("warning" if named.is_file() else "info", "file", header.name, message)]
 
 
 def brainvision_header(path: Path) -> str:
@@ -134,9 +177,10 @@ def any_case(path: Path) -> Path:
 
 
 def bids_root(path: Path) -> Path | None:
-    """Return the root of the BIDS data set that holds a continuous EEG file, or None."""
+    """Return the root of the BIDS data set that holds a recording, or None."""
     folders = path.absolute().parents
-    if not re.fullmatch(r"sub-.+_eeg", path.stem) or folders[0].name != "eeg":
+    kind = re.fullmatch(r"sub-.+_(eeg|meg)", path.stem)
+    if not kind or folders[0].name != kind[1]:
         return None
     subject = next((folder for folder in folders[1:3] if folder.name.startswith("sub-")), None)
     if subject and (subject.parent / "dataset_description.json").is_file():
@@ -145,40 +189,97 @@ def bids_root(path: Path) -> Path | None:
 
 
 def events_table(path: Path) -> Path | None:
-    """Return NAME_events.tsv beside a recording, or events.tsv if no other recording is there."""
+    """Return the table that holds a recording's events, or None.
+
+    That is the one that BIDS gives it, or NAME_events.tsv beside it, or events.tsv if no other
+    recording is there.
+    """
+    if tables := inherited(path, "events.tsv"):
+        return tables[0]
     for stem in (path.stem, subject_name(path)):
         if (table := any_case(path.with_name(f"{stem}_events.tsv"))).is_file():
             return table
     table = any_case(path.with_name("events.tsv"))
     if not table.is_file():
         return None
-    return table if len(_list(path.parent).recordings) <= 1 else None
+    listing = _list(path.parent)
+    alike = [file for file in listing.by_name.values() if file.suffix == path.suffix]
+    if path.suffix.lower() in TEXT_SUFFIXES:
+        alike = list(filter(is_recording, alike))
+    others = {*listing.recordings, *alike} - {path, *_split_parts(path)}
+    return None if others else table
+
+
+def inherited(path: Path, ending: str) -> list[Path]:
+    """Return the BIDS sidecars of one kind that apply to a recording, the most specific first."""
+    root = bids_root(path)
+    files = _bids_sidecars(path, root) if root else []
+    files = [file for file in files if f"_{file.name}".endswith(f"_{ending}")]
+    return sorted(files, key=lambda file: (-len(file.parts), -file.name.count("_")))
+
+
+def named_next_part(path: Path) -> str | None:
+    """Return the name of the file in which a FIF file says that it goes on, or None."""
+    if path.suffix.lower() != ".fif":
+        return None
+    with path.open("rb") as stream:
+        stream.seek(max(path.stat().st_size - 2**18, 0))
+        _, goes_on, tail = stream.read().rpartition(_GOES_ON)
+    if not goes_on:
+        return None
+    _, has_name, tag = tail[:4096].partition(_PART_NAME)
+    name = tag[8:][: int.from_bytes(tag[:4])].decode("latin-1")
+    # Some recorders give only the part's number.
+    return PureWindowsPath(name).name if has_name else next_part(path, not earlier_part(path)).name
+
+
+def next_part(path: Path, first: bool) -> Path:
+    """Return the usual name of the part that follows a split FIF file's first part, or a later."""
+    numbered = re.fullmatch(r"(.*_split-)(\d+)(.*)", path.stem)
+    if not first:
+        numbered = numbered or re.fullmatch(r"(.*-)(\d+)()", path.stem)
+    if not numbered:
+        return path.with_stem(f"{path.stem}-1")
+    return path.with_stem(f"{numbered[1]}{int(numbered[2]) + 1:0{len(numbered[2])}}{numbered[3]}")
+
+
+def earlier_part(path: Path) -> Path | None:
+    """Return the first part of the split FIF file of which this is a later part, or None."""
+    stem = re.sub(r"_split-\d+", "_split-01", path.stem)
+    first = path.with_stem(stem if "_split-" in stem else re.sub(r"(?<=.)-\d+$", "", stem))
+    return first if first != path and first.is_file() and path in _split_parts(first) else None
 
 
 def _split_parts(path: Path) -> Sequence[Path]:
     """Return the further parts of a FIF file that was too large for one."""
     if path.suffix.lower() != ".fif":
         return []
-    parts: list[Path] = []
-    while True:
-        number = len(parts) + 1
-        part = path.with_stem(
-            path.stem.replace("_split-01", f"_split-{number + 1:02}")
-            if "_split-01" in path.stem
-            else f"{path.stem}-{number}"
-        )
-        if not part.is_file():
-            return parts
+    parts = [path]
+    while (part := next_part(parts[-1], len(parts) == 1)).is_file():
+        # s01-1.fif may as well be a recording of its own.
+        if _is_fif(parts[-1]) and not named_next_part(parts[-1]):
+            break
         parts.append(part)
+    return parts[1:]
+
+
+def _is_fif(path: Path) -> bool:
+    with path.open("rb") as stream:
+        return stream.read(4) == struct.pack(">i", 100)
 
 
 def _bids_sidecars(path: Path, root: Path) -> list[Path]:
     """Return the sidecars that apply by BIDS's inheritance: those that name no other entity."""
-    entities = set(path.stem.split("_")[:-1])
+
+    def entities(file: Path) -> set[str]:
+        # run-1 and run-01 are one run, and only positions have a space.
+        parts = [re.sub(r"^run-0+(?=\d)", "run-", part) for part in file.stem.split("_")[:-1]]
+        return {part for part in parts if not part.startswith("space-")}
+
     folders = path.absolute().parents
     return [
         file
         for folder in folders[: folders.index(root) + 1]
         for file in _list(folder).sidecars
-        if all(p in entities or p.startswith("space-") for p in file.stem.split("_")[:-1])
+        if entities(file) <= entities(path)
     ]

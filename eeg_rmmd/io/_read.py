@@ -5,15 +5,14 @@ from typing import Any
 
 import mne
 
-from .._core._errors import InputError, import_extra, suggest, warn
+from .._core._errors import InputError, suggest, warn
 from .._core._notes import Note
 from .._core._quiet import as_notes, quiet
 from .._core._typing import PathLike
-from ..sensors._montage import montage_positions
 from ._averages import as_averages, refuse_average
+from ._bids import add_sidecars
 from ._event_table import add_event_table
-from ._events import is_bad_span
-from ._files import as_path, bids_root, events_table, header_file, recording_files
+from ._files import any_case, as_path, bids_root, events_table, header_file, is_shadow
 from ._formats import read_format, truncated
 
 
@@ -23,10 +22,10 @@ def read_recording(path: PathLike) -> mne.io.BaseRaw | mne.BaseEpochs:
     Parameters
     ----------
     path : path-like or mne_bids.BIDSPath
-        A FIF, EDF, BDF, BrainVision, EEGLAB, Neuroscan CNT or EGI file, or any other that
-        ``mne.io.read_raw`` knows. In a BIDS data set, the events, bad channels, channel types and
-        positions come from the sidecar files. Elsewhere, a ``NAME_events.tsv`` beside a continuous
-        file replaces its annotated events.
+        A FIF, EDF, BDF, BrainVision, EEGLAB, Neuroscan CNT, EGI, XDF or FieldTrip file, a
+        headset's CSV, or any other that ``mne.io.read_raw`` knows. In a BIDS data set, the events,
+        bad channels, channel types and positions come from the sidecar files. Elsewhere, a
+        ``NAME_events.tsv`` beside a continuous file replaces its own events.
 
     Returns
     -------
@@ -80,14 +79,31 @@ def open_recording(path: Path) -> tuple[Any, list[Note]]:
             ) from error
         if any("Invalid tag" in str(warning.message) for warning in caught):
             raise truncated(path, "it ends in the middle of a record")
-        if root := bids_root(path):
-            recording = _with_bids_sidecars(recording, path, root)
-        elif isinstance(recording, mne.io.BaseRaw) and (table := events_table(path)):
-            notes += add_event_table(recording, table)
+        if not isinstance(recording, list):
+            notes += add_sidecars(recording, path) if bids_root(path) else []
+            notes += _use_table(recording, path)
     return recording, list(dict.fromkeys(notes + as_notes(caught, path.name)))
 
 
+def _use_table(recording: Any, path: Path) -> list[Note]:
+    table = events_table(path)
+    if table and isinstance(recording, mne.io.BaseRaw):
+        return add_event_table(recording, table)
+    if table:
+        message = f"{table.name} is not used, because epochs have their own events."
+    elif any_case(path.with_name("events.tsv")).is_file():
+        message = (
+            "events.tsv is not used, because its folder holds several recordings. If it belongs "
+            f"to {path.name}, name it {path.stem}_events.tsv."
+        )
+    else:
+        return []
+    return [Note("info", "events", path.name, message)]
+
+
 def _check_exists(path: Path) -> None:
+    if is_shadow(path):
+        raise InputError(f"{path.name} holds macOS's attributes of a file: give {path.name[2:]}.")
     if path.is_symlink() and not path.exists():
         raise InputError(f"{path} is a link to a file that is not there: fetch its content first.")
     if not path.exists():
@@ -99,44 +115,6 @@ def _check_exists(path: Path) -> None:
         )
     if path.is_file() and path.stat().st_size == 0:
         raise InputError(f"{path.name} is empty (0 bytes): copy it again from its source.")
-
-
-def _with_bids_sidecars(plain: Any, path: Path, root: Path) -> Any:
-    mne_bids = import_extra("mne_bids", "bids")
-    try:
-        bids_path = mne_bids.get_bids_path_from_fname(path.absolute(), check=False)
-        bids_path.update(root=root)
-        if isinstance(plain, mne.BaseEpochs):
-            # Epochs have their own events, so only the channels are taken.
-            described = mne_bids.read_epochs_bids(bids_path)
-            plain.info = described.info
-            return plain
-        raw = mne_bids.read_raw_bids(bids_path)
-    except MemoryError:
-        raise
-    except Exception as error:  # the data file opened, so the cause is in a sidecar
-        raise InputError(
-            f"The BIDS sidecar files of {path.name} cannot be used: check them with the BIDS "
-            f"validator. mne-bids said: {_one_line(error)}"
-        ) from error
-    if raw.get_montage() is None:
-        _add_captrak_positions(raw, path)
-    # events.tsv replaces all annotations, but the file's marks of bad data still hold.
-    known = {(round(mark["onset"], 3), mark["description"]) for mark in raw.annotations}
-    for mark in plain.annotations:
-        onset, label = mark["onset"], mark["description"]
-        if is_bad_span(label) and (round(onset, 3), label) not in known:
-            raw.annotations.append(onset, mark["duration"], label)
-    return raw
-
-
-def _add_captrak_positions(raw: mne.io.BaseRaw, path: Path) -> None:
-    """Use the table in MNE's head frame where there are several, as mne-bids then takes none."""
-    for file in recording_files(path):
-        if file.name.endswith("space-CapTrak_electrodes.tsv"):
-            montage = mne.channels.make_dig_montage(montage_positions(file), coord_frame="head")
-            raw.set_montage(montage, on_missing="ignore")
-            return
 
 
 def _one_line(error: Exception) -> str:

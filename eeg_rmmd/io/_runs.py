@@ -13,8 +13,10 @@ from .._core._errors import InputError
 from .._core._notes import Note
 from .._core._words import count, list_names
 from ._averages import as_averages, refuse_average, stack_averages
-from ._files import as_path, file_sha256, header_file, recording_files
-from ._limits import MAX_TRIALS, check_size
+from ._clock import GAP
+from ._edf import has_gaps
+from ._files import as_path, file_sha256, header_file, is_shadow, recording_files
+from ._limits import check_counts
 from ._read import open_recording
 
 
@@ -43,20 +45,35 @@ def open_runs(source: Any, *, averages: bool = False) -> list[Run]:
     sources = [source] if single or not isinstance(source, Iterable) else list(source)
     if not sources:
         raise InputError("No recording was given: the list of files is empty.")
-    seen: set[object] = set()
-    for item in sources:
-        path = as_path(item)
-        key = header_file(path).resolve() if path else id(item)
-        if key in seen:
-            raise InputError(
-                f"{path or 'One recording'} is given twice. Its trials would count double: give "
-                "each run once."
-            )
-        seen.add(key)
+    sources = _one_for_each_recording(sources)
     return [
         _open(item, f" {number}" if len(sources) > 1 else "", averages)
         for number, item in enumerate(sources, start=1)
     ]
+
+
+def _one_for_each_recording(sources: list[Any]) -> list[Any]:
+    """Leave out the files that come with another: a wildcard lists a recording's every part."""
+    paths = [as_path(source) for source in sources]
+    keys = [path.resolve() if path else id(item) for item, path in zip(sources, paths, strict=True)]
+    for path, key in zip(paths, keys, strict=True):
+        if keys.count(key) > 1:
+            raise InputError(
+                f"{path or 'One recording'} is given twice. Its trials would count double: give "
+                "each run once."
+            )
+    if len(sources) == 1:
+        return sources
+    brought: set[object] = set()
+    for path in filter(None, paths):
+        if path.is_file() and not is_shadow(path) and header_file(path) == path:
+            brought.update(file.resolve() for file in recording_files(path)[1:])
+    kept = {
+        header_file(path).resolve() if path else key: source
+        for source, path, key in zip(sources, paths, keys, strict=True)
+        if key not in brought and not (path and is_shadow(path))
+    }
+    return list(kept.values()) or sources
 
 
 def label_runs(runs: list[Run]) -> list[str]:
@@ -86,9 +103,12 @@ def _open(source: Any, number: str, averages: bool) -> Run:
         name = path.name
     elif isinstance(source, mne.io.BaseRaw):
         recording, name = source, f"Raw object{number}"
+        notes += _unmarked_gaps(source, name)
     elif isinstance(source, mne.BaseEpochs):
-        if not source.preload and len(source.events) > MAX_TRIALS:
-            check_size(len(source.events), len(source.ch_names), len(source.times))
+        if not source.preload:
+            check_counts(
+                len(source.events), source.get_channel_types().count("eeg"), len(source.times)
+            )
         # Lazy epochs drop their bad trials when first read, which would change the caller's.
         recording = source if source.preload else source.copy().drop_bad()
         name = f"Epochs object{number}"
@@ -105,6 +125,26 @@ def _open(source: Any, number: str, averages: bool) -> Run:
         recording = stack_averages(named, name)
     notes += _earlier_steps(recording, name)
     return Run(name, recording, path, tuple(notes), averaged=bool(named))
+
+
+def _unmarked_gaps(raw: mne.io.BaseRaw, name: str) -> list[Note]:
+    """Warn of a Raw that MNE read from a file with gaps, which MNE takes for continuous."""
+    file = as_path(raw.filenames[0])
+    if (
+        not file
+        or file.suffix.lower() not in (".edf", ".bdf")
+        or GAP in raw.annotations.description
+    ):
+        return []
+    try:
+        gapped = has_gaps(file)
+    except (OSError, ValueError):  # the file has gone or changed since
+        return []
+    message = (
+        f"{name} comes from {file.name}, which has gaps, and MNE puts the events after a gap on "
+        "the wrong samples. Give the file's path, or open it with read_recording."
+    )
+    return [Note("warning", "gaps", name, message)] * gapped
 
 
 def _earlier_steps(recording: Any, name: str) -> list[Note]:

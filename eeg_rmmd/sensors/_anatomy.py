@@ -264,14 +264,14 @@ def _region_to_head(region: Region, options: Nearness) -> Array:
         raise InputError("trans must be a transform between head and MRI, or its -trans.fif file.")
     to_head = np.linalg.inv(trans["trans"]) if trans["from"] == head else trans["trans"].copy()
     to_head[:3, 3] *= 1000
-    if not region.is_volume:
+    if not region.in_scanner:
         return to_head
     # MNE's "MRI" frame is FreeSurfer's surface RAS, which is often centimetres from the scanner's.
     t1 = None if options.mri is None else load_image(options.mri, "mri")
     if not isinstance(t1, nib.MGHImage):
         raise InputError(
-            f"To place {region.name} with trans, give the subject's FreeSurfer volume as mri=, "
-            "such as SUBJECTS_DIR/subject/mri/T1.mgz."
+            f"{region.name} is in scanner coordinates. To place it with trans, give the subject's "
+            "FreeSurfer volume as mri=, such as SUBJECTS_DIR/subject/mri/T1.mgz."
         )
     header: Any = t1.header
     return to_head @ header.get_vox2ras_tkr() @ np.linalg.inv(header.get_vox2ras())

@@ -118,6 +118,11 @@ def to_metres(positions: Array) -> Array:
     return positions * (_HEAD_RADIUS / radius) if radius else positions
 
 
+def turn_from_nose_first(positions: Array) -> Array:
+    """Return positions whose x points to the nose and y to the left ear, in MNE's axes."""
+    return positions[..., [1, 0, 2]] * [-1, 1, 1]
+
+
 def _number(name: str) -> int | None:
     match = re.fullmatch(r"(?:e|ch|chan|channel)?[ _-]?(\d+)", bare_name(name).casefold())
     return int(match[1]) if match else None
@@ -151,7 +156,7 @@ def _read_montage(path: Path) -> mne.channels.DigMontage:
     # MNE's own .txt holds angles, under a header of Site, Theta and Phi.
     angles = suffix == ".txt" and re.match(r"(?i)\s*\w+\s+theta\s+phi", read_text(path))
     if suffix in (".tsv", ".csv", ".txt") and not angles:
-        return _read_xyz_table(path)
+        return read_xyz_table(path)
     if suffix in _MONTAGE_READERS:
         return _MONTAGE_READERS[suffix](path)
     # MNE picks the format by an extension in lower case, and reads only plain UTF-8.
@@ -161,10 +166,11 @@ def _read_montage(path: Path) -> mne.channels.DigMontage:
         return mne.channels.read_custom_montage(copy)
 
 
-def _read_xyz_table(path: Path) -> mne.channels.DigMontage:
+def read_xyz_table(path: Path) -> mne.channels.DigMontage:
+    """Return the positions in a table with the columns name, x, y and z."""
     columns = {"name": ("label", "labels", "electrode", "channel", "ch_name", "site")}
     axes = {axis: tuple(f"{axis} {unit}" for unit in ("m", "cm", "mm")) for axis in "xyz"}
-    table = read_table(path, columns=columns | axes).replace(["NaN", "nan"], "")
+    table = read_table(path, columns=columns | axes).replace(["NaN", "nan", "NA"], "")
     points = {}
     for line, name, *cells in table[["name", "x", "y", "z"]].itertuples():
         if name in points:

@@ -1,6 +1,7 @@
 """Read a region of the brain, from a volume or from labels, as points."""
 
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -25,9 +26,10 @@ class Region:
 
     name: str
     parts: list[Array]
-    is_volume: bool  # a volume's points are in scanner RAS, a label's in FreeSurfer's surface RAS
+    is_volume: bool
     notes: list[Note]
     subject: str | None = None  # whose brain it is, where a label says so
+    in_scanner: bool = True  # the points are in scanner RAS, or else in FreeSurfer's surface RAS
 
 
 def read_region(region: Any, threshold: float | None, value: tuple[int, ...] | None) -> Region:
@@ -47,7 +49,15 @@ def read_region(region: Any, threshold: float | None, value: tuple[int, ...] | N
     parts = [part for item in items for part in _label_points(name, item, threshold)]
     if not parts:
         raise InputError(f"{name} has no vertex{' past the threshold' * (threshold is not None)}.")
-    return Region(name, parts, False, [], getattr(items[0], "subject", None))
+    subjects, frames = zip(*map(_label_origin, items), strict=True)
+    if len(set(frames)) > 1:
+        raise InputError(f"The labels {name} are in different coordinate frames: save them alike.")
+    if frames[0] not in ("tkreg", "scanner"):
+        raise InputError(
+            f"{name} has its coordinates in the frame {frames[0]!r}: save it in FreeSurfer's "
+            "surface (TkReg) or scanner coordinates."
+        )
+    return Region(name, parts, False, [], subjects[0], frames[0] == "scanner")
 
 
 def load_image(image: Any, option: str) -> Any:
@@ -106,6 +116,18 @@ def _label_points(name: str, label: Any, threshold: float | None) -> list[Array]
     if threshold is not None:
         points = points[_past(values, threshold)]
     return [points] if len(points) else []
+
+
+def _label_origin(label: Any) -> tuple[str | None, str]:
+    """Return whose brain a label is on, where an object says, and the frame in its first line."""
+    if isinstance(label, mne.BiHemiLabel):
+        return label.subject, _label_origin(label.lh)[1]
+    if isinstance(label, mne.Label):
+        subject, comment = label.subject, label.comment or ""
+    else:
+        subject, comment = None, user_path(label).read_text("latin-1").partition("\n")[0]
+    frame = re.search(r"vox2ras\s*=\s*(\w+)", comment, re.IGNORECASE)
+    return subject, frame[1].lower() if frame else "tkreg"
 
 
 def _label_table(path: Path) -> Array:

@@ -12,14 +12,15 @@ from .._core._errors import InputError, import_extra, suggest
 from .._core._notes import Note
 from .._core._paths import user_path
 from .._core._words import list_names, natural
-from ..io._files import RECORDING_SUFFIXES, recording_files, subject_name
+from ..io._files import is_recording, is_shadow, recording_files, subject_name
+from ..io._formats import RECORDING_SUFFIXES
+from ._people import repeat_notes
 from ._study import Study
 
 Recordings = dict[str, list[Path]]
 _MARK = "{subject}"
 _NOT_RECORDINGS = (".tsv", ".csv", ".txt", ".json", ".toml", ".md", ".log", ".xlsx", ".pdf", ".db")
 _ENTITIES = {"sessions": "ses", "tasks": "task", "acquisitions": "acq", "runs": "run"}
-_REPEAT = re.compile(r"(?i)[_ -](run|ses|session|block|visit|day)[_ -]?\w*$|(?<=\d)R\d+$|_task-.*")
 
 
 def find_recordings(study: Study) -> tuple[Recordings, list[Note]]:
@@ -62,7 +63,7 @@ def _by_patterns(study: Study) -> tuple[Recordings, list[Note]]:
                 "name there are joined as runs."
             )
     notes = [Note("warning", "no recordings", "", message) for message in unmatched]
-    return found, [*notes, *_repeat_notes(found)]
+    return found, [*notes, *repeat_notes(list(found))]
 
 
 def _match(pattern: str, study: Study) -> dict[Path, str]:
@@ -81,10 +82,9 @@ def _match(pattern: str, study: Study) -> dict[Path, str]:
     # Path.glob takes no absolute pattern, and matches the hidden "._" copies that macOS makes.
     for text in sorted(glob.glob(wild, root_dir=study.base, recursive=True)):  # noqa: PTH207
         file = study.path(text)
-        is_recording = file.suffix.lower() in RECORDING_SUFFIXES
-        if file.suffix.lower() in _NOT_RECORDINGS or (file.is_dir() and not is_recording):
-            continue
-        if file.is_relative_to(study.out) and not is_recording:
+        doubtful = file.suffix.lower() in _NOT_RECORDINGS or file.is_dir()
+        doubtful |= file.is_relative_to(study.out)
+        if is_shadow(file) or (doubtful and not is_recording(file)):
             continue
         if _MARK not in pattern:
             matches[file] = subject_name(file)
@@ -119,19 +119,6 @@ def _expression(pattern: str) -> str:
     return expression
 
 
-def _repeat_notes(found: Recordings) -> Iterable[Note]:
-    people = defaultdict(list)
-    for name in found:
-        people[_REPEAT.sub("", _REPEAT.sub("", name)).casefold()].append(name)
-    if repeats := [name for names in people.values() if len(names) > 1 for name in names]:
-        message = (
-            f"These look like runs or sessions of the same people: {list_names(repeats, 6)}. The "
-            "group statistics count each as a separate subject, and are wrong if they are not. To "
-            f'join them, mark the name in the pattern: files = "data/{_MARK}_run*.edf".'
-        )
-        yield Note("warning", "repeated subjects", "", message)
-
-
 def _in_bids(study: Study) -> tuple[Recordings, list[Note]]:
     bids, settings = import_extra("mne_bids", "bids"), study.settings
     root = study.path(settings.deriv_root or settings.bids_root or "")
@@ -146,6 +133,8 @@ def _in_bids(study: Study) -> tuple[Recordings, list[Note]]:
         if not (root / "dataset_description.json").is_file():
             raise InputError(f"{root} has no dataset_description.json, so it is no BIDS root.")
     paths = bids.find_matching_paths(root, datatypes=["eeg", "meg"], ignore_nosub=True, **wanted)
+    # A "._" copy that macOS made has its original's entities.
+    paths = list({(path.directory, path.basename): path for path in paths}.values())
     paths = [p for p in paths if p.subject != "average" and int(p.split or 1) == 1]
     if not paths:
         raise InputError(f"{root} holds no {what}.")

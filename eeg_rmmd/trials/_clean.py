@@ -82,7 +82,6 @@ def clean_trials(
     ``lead`` undergoes what ``data`` does, and decides nothing.
     """
     names = np.array(electrodes.names)
-    notes += _match_units(data, lead, spread, tally.runs[tally.kept])
     flat, missing = find_damage(spread)
     named_reference = electrodes.reference & (not electrodes.average)
     # The recording's own reference is stored as zeros, and is a fair half of linked mastoids.
@@ -131,31 +130,9 @@ def clean_trials(
     data, lead = (keep_in_place(part, every, analysed[channels]) for part in (data, lead))
 
     if preparation.reject_uv is not None:
-        passed = _reject(data, preparation.reject_uv, names[analysed], tally, where, notes)
+        passed = _reject(data, preparation.reject_uv, names[analysed], tally, where)
         data, lead = (keep_in_place(part, passed, analysed[analysed]) for part in (data, lead))
     return data, lead, analysed
-
-
-def _match_units(data: Array, lead: Array, spread: Array, runs: Array) -> list[Note]:
-    """Where some runs are in microvolts and others in volts, bring all to volts, in place."""
-    alive = np.isfinite(spread) & (spread > 0)
-    sizes = {
-        run: np.median(spread[alive & (runs == run)[:, None]])
-        for run in np.unique(runs[alive.any(axis=1)])
-    }
-    notes = []
-    for run, size in sizes.items():
-        if 1e5 < size / min(sizes.values()) < 1e7:
-            rows = slice(*np.searchsorted(runs, [run, run + 1]))
-            data[rows] *= 1e-6
-            lead[rows] *= 1e-6
-            spread[rows] *= 1e-6
-            message = (
-                f"Run {run + 1} is about a million times as large as another, so its values are "
-                "taken as microvolts and converted to volts."
-            )
-            notes.append(Note("warning", "unit", "", message))
-    return notes
 
 
 def _describe(flat: Array, missing: Array) -> str:
@@ -167,16 +144,8 @@ def _describe(flat: Array, missing: Array) -> str:
     return " and ".join(parts)
 
 
-def _reject(
-    data: Array, limit_uv: float, names: Array, tally: Tally, where: str, notes: list[Note]
-) -> Array:
-    peaks = np.ptp(data, axis=-1)
-    # No EEG spans a tenth of a volt, and none stays under a tenth of a microvolt.
-    if np.median(peaks) > 0.1:
-        message = "The values are too large to be volts, so reject_uv takes them as microvolts."
-        notes.append(Note("info", "unit", "", message))
-    else:
-        peaks *= 1e6
+def _reject(data: Array, limit_uv: float, names: Array, tally: Tally, where: str) -> Array:
+    peaks = 1e6 * np.ptp(data, axis=-1)
     over = peaks > limit_uv
     rejected = over.any(axis=1)
     worst = names[over.sum(axis=0) == over.sum(axis=0).max()]

@@ -8,7 +8,8 @@ import mne
 import numpy as np
 
 from .._core._typing import Array
-from ..io._events import BREAK, Events, annotation_spans, is_bad_span
+from ..io._events import Events
+from ..io._marks import annotation_spans, is_bad_span, unbroken_edges
 from ._preparation import Preparation
 from ._window import Window, band_pass
 
@@ -101,7 +102,7 @@ def cut_trials(
             batches = list(_batches(len(events), len(signals) * samples.shape[1]))
             for batch in batches:
                 spread[batch, block] = window.spread(signals[:, judged[batch]].swapaxes(0, 1))
-            for start, stop in pairwise(_breaks(recording)):
+            for start, stop in pairwise(unbroken_edges(recording)):
                 if np.any((judged[:, 0] < stop) & (judged[:, -1] >= start)):
                     signals[:, start:stop] = band_pass(
                         signals[:, start:stop], window.sfreq, preparation
@@ -110,7 +111,7 @@ def cut_trials(
                 finish(signals[:, samples[batch]].swapaxes(0, 1), batch, block)
     if lead.size:
         # What lies before the recording's start, or before a break, did not lead up to this trial.
-        breaks = np.array(_breaks(recording))
+        breaks = np.array(unbroken_edges(recording))
         since = breaks[np.searchsorted(breaks, at + window.analysed.start, "right") - 1]
         lags = np.array(parts[1][0].output) / float(window.ratio)
         np.copyto(lead, np.nan, where=(at[:, None] + lags < since[:, None])[:, None])
@@ -120,14 +121,6 @@ def cut_trials(
 def _batches(n_items: int, item_size: int, limit: int = _BATCH_SAMPLES) -> Iterator[slice]:
     step = max(1, limit // item_size)
     return (slice(start, start + step) for start in range(0, n_items, step))
-
-
-def _breaks(raw: mne.io.BaseRaw) -> list[int]:
-    """Return the samples that bound the unbroken parts, so that no filter runs across a jump."""
-    is_break = np.array([bool(BREAK.match(label)) for label in raw.annotations.description], bool)
-    starts, stops = annotation_spans(raw)
-    edges = np.concatenate([[0, raw.n_times], starts[is_break], stops[is_break]])
-    return np.unique(np.clip(edges, 0, raw.n_times)).tolist()
 
 
 def _mark_bad_epochs(

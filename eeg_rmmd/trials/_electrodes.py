@@ -1,6 +1,7 @@
 """Choose the electrodes to read, to analyse and to refer to, across a subject's runs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from .._core._errors import InputError
 from .._core._notes import Note
 from .._core._typing import Array
 from .._core._words import list_names
-from ..sensors._channels import Channels, is_bipolar
+from ..io._runs import Run
+from ..sensors._channels import Channels, is_bipolar, settle_channels
 from ..sensors._names import resolve_names
 from ._preparation import Preparation
 
@@ -25,6 +27,32 @@ class Electrodes:
     average: bool
     left_out: dict[str, str]  # name -> the reason
     notes: list[Note]
+
+
+def run_channels(run: Run, montage: Any) -> Channels:
+    """Settle a run's channels, and leave out those without a place that only count upwards."""
+    recording = run.recording
+    channels = settle_channels(recording.info, montage)
+    unplaced = [name for name, xyz in channels.electrodes.items() if np.isnan(xyz).any()]
+    if not unplaced or not len(recording):
+        return channels
+    picks = [channels.index[name] for name in unplaced]
+    if run.continuous:
+        start = recording.get_data(picks, stop=min(recording.n_times, 2**21 // len(picks), 8000))
+    else:
+        start = recording.get_data(picks, item=[0])[0]
+    with np.errstate(invalid="ignore"):
+        steps = np.diff(start)
+    # A counter falls only when it wraps around, and a clock never. EEG falls as often as it rises.
+    rises, falls = (steps > 0).sum(axis=1), (steps < 0).sum(axis=1)
+    counts = (rises > 8 * falls + 2) & (falls < 0.1 * steps.shape[1])
+    if not counts.any() or 2 * counts.sum() > len(channels.electrodes):
+        return channels
+    counters = dict.fromkeys(np.array(unplaced)[counts].tolist(), "it counts upwards, like a clock")
+    info = recording.info.copy()
+    info["bads"] += [info["ch_names"][channels.index[name]] for name in counters]
+    channels = settle_channels(info, montage)
+    return replace(channels, left_out=channels.left_out | counters)
 
 
 def choose_electrodes(runs: dict[str, Channels], preparation: Preparation) -> Electrodes:

@@ -1,21 +1,21 @@
 """Show what the analyses would use of a recording, without reading its trials."""
 
-import os
-import shlex
-import subprocess
 import textwrap
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from .._core._console import for_console
+from .._core._errors import InputError
 from .._core._quiet import quiet
 from .._core._words import count, list_names
-from ..io._events import count_events, find_events, select_events
+from ..io._events import count_events, find_events
 from ..io._runs import Run, label_runs, open_runs
 from ..sensors._channels import is_bipolar, likely_montages, settle_channels
-from ._electrodes import choose_electrodes, group_by_reason
+from ._electrodes import choose_electrodes, group_by_reason, run_channels
 from ._preparation import Preparation
+from ._suggest import suggest_command
 
 _ORIGINS = {"file": "the file", "montage": "the montage", "template": "the 10-05 template"}
 
@@ -43,7 +43,7 @@ class Inspection:
     warnings : list of str
         What needs attention before an analysis.
     command : str
-        A command line to start from.
+        A command line to start from. It is empty if none would run, and ``warnings`` says why.
     """
 
     runs: list[str]
@@ -86,7 +86,9 @@ class Inspection:
             for heading, entries in sections.items()
             for number, entry in enumerate(entries)
         ]
-        return "\n".join([*lines, "", "Start from:", f"  {_printable(self.command)}"])
+        if self.command:
+            lines += ["", "Start from:", f"  {_printable(self.command)}"]
+        return for_console("\n".join(lines))
 
 
 def inspect_recording(source: Any, *, montage: Any = None) -> Inspection:
@@ -118,16 +120,17 @@ def inspect_recording(source: Any, *, montage: Any = None) -> Inspection:
     preparation = Preparation.parse(montage=montage, reference="file")
     with quiet():
         runs = open_runs(source)
-        settled = [settle_channels(run.recording.info, preparation.montage) for run in runs]
+        settled = [run_channels(run, preparation.montage) for run in runs]
         chosen = choose_electrodes(dict(zip(label_runs(runs), settled, strict=True)), preparation)
-        names = np.concatenate([find_events(run.recording).names for run in runs])
+        found = [find_events(run.recording) for run in runs]
     positions = {
         name: xyz
         for name, xyz in zip(chosen.names, chosen.positions, strict=True)
         if np.isfinite(xyz).all()
     }
-    events = count_events(names)
+    events = count_events(np.concatenate([events.names for events in found]))
     notes = [note for run in runs for note in run.notes] + chosen.notes
+    notes += [note for events in found for note in events.notes]
     lacks_montage = 2 * len(positions) < len(chosen.names) and not is_bipolar(chosen.names)
     warnings = [
         note.message
@@ -135,25 +138,29 @@ def inspect_recording(source: Any, *, montage: Any = None) -> Inspection:
         if note.level == "warning" and not (lacks_montage and note.kind == "no position")
     ]
 
-    options = []
-    if not events:
-        warnings.append(
-            "There are no events. Put their onsets (seconds) and trial_type in a table beside the "
-            "file, named NAME_events.tsv."
-        )
-    elif any(run.continuous for run in runs):
-        options += ["--event", _likely_stimulus(events, names)]
-    if max(events.values(), default=2) < 2 and any(run.continuous for run in runs):
-        warnings.append("No event occurs twice, and the tests need at least 2 trials.")
+    given = preparation.montage
+    options = {"montage": given} if isinstance(given, str) else {}
     if lacks_montage:
         guess = likely_montages(chosen.names)
-        options += ["--montage", *(guess or ["POSITIONS_FILE"])]
+        options = {"montage": guess[0]} if guess else options
         warnings.append(
-            "The electrodes have neither positions nor 10-05 names, so --montage is needed."
+            "The electrodes have neither positions nor 10-05 names, so maps need --montage, with "
+            "your cap's name or a file of positions."
             + (f" {guess[0]} fits their names: make sure that it is your cap." if guess else "")
         )
-    elif isinstance(preparation.montage, str):
-        options += ["--montage", preparation.montage]
+        lacks_montage = not (guess and _fits(runs, guess[0]))
+        options = {} if lacks_montage else options
+    command = ""
+    try:
+        if not events:
+            raise InputError(
+                "There are no events. Put their onsets (seconds) and trial_type in a table beside "
+                "the file, named NAME_events.tsv, or compare resting data with segment=."
+            )
+        with quiet():
+            command = suggest_command(runs, found, len(chosen.names), options, not lacks_montage)
+    except InputError as error:
+        warnings.append(str(error))
     return Inspection(
         runs=[_describe(run) for run in runs],
         electrodes=chosen.names,
@@ -163,8 +170,15 @@ def inspect_recording(source: Any, *, montage: Any = None) -> Inspection:
         positions_from=settled[0].origin,
         events=events,
         warnings=warnings,
-        command=_command(runs, options),
+        command=command,
     )
+
+
+def _fits(runs: list[Run], montage: str) -> bool:
+    try:
+        return all(settle_channels(run.recording.info, montage) for run in runs)
+    except InputError:
+        return False
 
 
 def _describe(run: Run) -> str:
@@ -175,27 +189,6 @@ def _describe(run: Run) -> str:
         extent = f"{count(len(recording), 'epoch')}, {recording.tmin:.3f} to {recording.tmax:.3f} s"
     channels = count(len(recording.ch_names), "channel")
     return f"{run.name}: {extent}, {channels} at {recording.info['sfreq']:g} Hz"
-
-
-def _likely_stimulus(events: dict[str, int], names: Any) -> str:
-    """Return the commonest event, preferring those that the recorder calls a stimulus."""
-    stimuli = set(names[select_events(names, ["stimulus"])])
-    return max(events, key=lambda name: (events[name] > 1 and name in stimuli, events[name]))
-
-
-def _command(runs: list[Run], options: list[str]) -> str:
-    rates = {run.recording.info["sfreq"] for run in runs}
-    if len(rates) > 1:
-        options = [*options, "--resample", f"{min(rates):g}"]
-    if epochs := [run.recording for run in runs if not run.continuous]:
-        first, last = max(e.tmin for e in epochs), min(e.tmax for e in epochs)
-        default = Preparation()
-        if first > default.tmin or last < default.tmax:
-            start = first if first > default.tmin or last <= default.tmin else default.tmin
-            options = [*options, "--tmin", f"{start:.4g}", "--tmax", f"{last:.4g}"]
-    files = [str(run.path or "FILE") for run in runs]
-    words = ["eeg-rmmd", "subject", *files, *options, "--out", "results"]
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
 def _printable(text: str) -> str:

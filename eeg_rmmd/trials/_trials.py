@@ -13,7 +13,7 @@ from .._core._errors import InputError
 from .._core._notes import Note
 from .._core._typing import Array
 
-_LOSSES = ("trial left out", "dropped earlier", "events outside")
+_LOSSES = ("trial left out", "dropped earlier", "events outside", "few segments", "long annotation")
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,12 +3,14 @@
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from numbers import Real
 
 import mne
 import numpy as np
 
 from .._core._errors import InputError
 from .._core._typing import Array
+from ..io._runs import Run
 from ._preparation import Preparation
 
 AUTO_BASELINE = (-0.2, 0.0)
@@ -99,7 +101,41 @@ class Window:
         return resampled[..., np.clip(first + np.arange(len(self.output)), 0, None)]
 
 
-def plan_window(preparation: Preparation, sfreq: float, times: Array | None, where: str) -> Window:
+def plan_windows(
+    runs: list[Run], preparation: Preparation, segment: float | None = None
+) -> list[Window]:
+    """Lay out the window in each run, and make sure that they all give the same samples."""
+    if segment is not None and (epoched := [run.name for run in runs if not run.continuous]):
+        raise InputError(
+            f"segment cuts continuous data, and {epoched[0]} holds epochs: leave it out, and "
+            "choose the window with --tmin and --tmax."
+        )
+    windows = [
+        _plan_segment(preparation, float(run.recording.info["sfreq"]), segment)
+        if segment is not None
+        else _plan_window(
+            preparation,
+            float(run.recording.info["sfreq"]),
+            None if run.continuous else run.recording.times,
+            run.name,
+        )
+        for run in runs
+    ]
+    for run, window in zip(runs, windows, strict=True):
+        if not np.isclose(window.output_sfreq, windows[0].output_sfreq, rtol=1e-4):
+            raise InputError(
+                f"{runs[0].name} is sampled at {windows[0].sfreq:g} Hz and {run.name} at "
+                f"{window.sfreq:g} Hz: join them with --resample {min(w.sfreq for w in windows):g}."
+            )
+        if window.output != windows[0].output:
+            raise InputError(
+                f"The window reaches past the epochs of {runs[0].name} or {run.name}: shorten it "
+                "with --tmin and --tmax."
+            )
+    return windows
+
+
+def _plan_window(preparation: Preparation, sfreq: float, times: Array | None, where: str) -> Window:
     """Lay out the window in epochs with these ``times``, or (None) in continuous data."""
     tmin, tmax = preparation.tmin, preparation.tmax
     ratio = Fraction((preparation.resample or sfreq) / sfreq).limit_denominator(4096)
@@ -142,6 +178,21 @@ def plan_window(preparation: Preparation, sfreq: float, times: Array | None, whe
                 f"and must lie inside {spans}: choose another, or --baseline none."
             )
     return Window(sfreq, ratio, analysed, baseline, output, stretch)
+
+
+def _plan_segment(preparation: Preparation, sfreq: float, seconds: float) -> Window:
+    """Lay out a piece of continuous data as a window, which ends just before the next piece."""
+    slowest = min(sfreq, preparation.resample or sfreq)
+    if not isinstance(seconds, Real) or not 2 <= seconds * slowest < math.inf:
+        raise InputError(
+            f"segment is a length in seconds that holds at least 2 samples at {slowest:g} Hz, such "
+            f"as 2.0, not {seconds!r}."
+        )
+    whole = preparation.model_copy(update={"tmin": 0, "tmax": seconds, "baseline": None})
+    window = _plan_window(whole, sfreq, None, "")
+    analysed = window.analysed[:-1]
+    stretch = _with_margin(analysed, window.ratio)
+    return replace(window, analysed=analysed, output=window.output[:-1], stretch=stretch)
 
 
 def band_pass(signals: Array, sfreq: float, preparation: Preparation) -> Array:

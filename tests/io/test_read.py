@@ -53,7 +53,7 @@ def test_vendor_files_open_with_the_right_electrodes(data_dir, file):
     assert (len(found.electrodes), found.electrodes[0]) == (n_electrodes, first)
     assert found.positions_from == origin
     assert len(found.positions) == (0 if origin == "none" else n_electrodes)
-    assert ("--montage" in found.command) == (origin == "none")
+    assert any("--montage" in warning for warning in found.warnings) == (origin == "none")
     assert left_out in found.left_out
     assert events.items() <= found.events.items()
     assert not any("MNE warned" in warning for warning in found.warnings)

@@ -55,11 +55,12 @@ def test_resampling_keeps_the_timing_and_removes_aliases(make_raw, load, rate, e
     onsets = np.array([1.002, 3.014, 5.126])
     raw = make_raw(["C3", "C4"], sfreq=500.0, events=[(onset, "go") for onset in onsets])
     raw[:, :] = 100 + np.sin(2 * np.pi * 7 * raw.times) + np.sin(2 * np.pi * 230 * raw.times)
+    raw.apply_function(lambda microvolts: 1e-6 * microvolts)
     source = cut_by_mne(raw, baseline=None) if epoched else raw
     trials = load(source, resample=rate, tmin=-0.05, tmax=0.2, baseline=None, reference="file")
     assert trials.sfreq == pytest.approx(rate, rel=1e-4)
     expected = 100 + np.sin(2 * np.pi * 7 * (onsets[:, None] + trials.times))
-    assert_allclose(trials.data[:, 0], expected, atol=0.01)
+    assert_allclose(1e6 * trials.data[:, 0], expected, atol=0.01)
 
 
 def test_baselines(make_epochs, load):
@@ -156,8 +157,10 @@ def test_unit_and_channel_order_do_not_matter(make_epochs, load, order, exponent
     data *= 10.0**exponent
     trials = load(epochs.reorder_channels([epochs.ch_names[index] for index in order]))
     back = [trials.ch_names.index(name) for name in expected.ch_names]
-    assert_allclose(trials.data[:, back] / 10.0**exponent, expected.data, atol=1e-18)
-    assert set(trials.notes) == set(expected.notes)
+    # Values that are about a million times off come back in volts, with a warning.
+    left = exponent - 6 * int(np.sign(exponent)) * (abs(exponent) > 4)
+    assert_allclose(trials.data[:, back] / 10.0**left, expected.data, atol=1e-18)
+    assert {note for note in trials.notes if note.kind != "unit"} == set(expected.notes)
 
 
 def test_runs_are_joined_by_name(make_raw, make_epochs, load, said):
