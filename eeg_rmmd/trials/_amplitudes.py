@@ -38,7 +38,7 @@ def settle_units(
             notes.append(Note("warning", "unit", name, message))
         if not _SMALLEST < size * factor < _LARGEST:
             message = (
-                f"A typical trial of {name} spans {1e6 * size * factor:.3g} µV, where EEG has 10 "
+                f"A typical trial of {name} spans {float(f'{1e6 * size * factor:.2g}'):,g} µV, where EEG has 10 "
                 "to 200 µV. If its unit is wrong, so are the amplitudes shown and any threshold."
             )
             notes.append(Note("warning", "unit", name, message))

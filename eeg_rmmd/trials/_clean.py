@@ -14,6 +14,7 @@ from ._damage import find_damage, keep_in_place, least_loss
 from ._electrodes import Electrodes, summarize
 from ._preparation import Preparation
 from ._quality import bridge_warnings, duplicate_warnings, noise_warnings
+from ._reference import average_warnings
 
 
 @dataclass
@@ -116,6 +117,8 @@ def clean_trials(
     if not analysed.any():
         raise InputError(f"No electrode is left in {where}: {summarize(lost)}.")
 
+    if electrodes.average and reference.any():
+        notes += average_warnings(names[reference].tolist(), electrodes.positions[reference])
     data, lead = (keep_in_place(part, trials, channels) for part in (data, lead))
     scalp = (electrodes.scalp & ~zero)[channels]
     notes += duplicate_warnings(spread[trials][:, channels])
