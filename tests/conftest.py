@@ -54,3 +54,15 @@ def make_raw():
 def said():
     """The messages of the notes of one kind, as one text."""
     return lambda trials, kind: " ".join(n.message for n in trials.notes if n.kind == kind)
+
+
+@pytest.fixture(scope="session")
+def warned():
+    """The messages of all the warnings, as one text."""
+    return lambda trials: " ".join(n.message for n in trials.notes if n.level == "warning")
+
+
+@pytest.fixture(scope="session")
+def as_stored(load):
+    """Load trials without a baseline or a new reference, so that they equal the file's samples."""
+    return lambda source, **options: load(source, reference="file", baseline=None, **options)

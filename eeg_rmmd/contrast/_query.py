@@ -18,7 +18,7 @@ def is_query(word: str, metadata: pd.DataFrame | None) -> bool:
 
 
 def answer_query(query: str, events: Array, metadata: pd.DataFrame | None) -> Array:
-    """Return for which trials the query is true. Where a missing value decides, it is not.
+    """Return for which trials the query is true. A missing number or truth value makes it not.
 
     Unless the metadata has such a column, ``trial_type`` is the event's name.
     """

@@ -38,7 +38,8 @@ def repeat_notes(names: Sequence[str]) -> list[Note]:
     message = (
         f"These look like runs or sessions of the same people: {list_names(repeats, 6)}. The "
         "group statistics count each as a separate subject, and are wrong if they are not. To "
-        'join them, mark the name in the pattern: files = "data/{subject}_*.edf".'
+        'join them, mark the name in the pattern: files = "data/{subject}_*.edf". For a contrast '
+        "between them, see a_files in the manual."
     )
     return [Note("warning", "repeated subjects", "", message)] * bool(repeats)
 

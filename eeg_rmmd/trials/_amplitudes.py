@@ -38,13 +38,17 @@ def settle_units(
             notes.append(Note("warning", "unit", name, message))
         if not _SMALLEST < size * factor < _LARGEST:
             message = (
-                f"A typical trial of {name} spans {float(f'{1e6 * size * factor:.2g}'):,g} µV, where EEG has 10 "
-                "to 200 µV. If its unit is wrong, so are the amplitudes shown and any threshold."
+                f"A typical trial of {name} spans {_rounded(1e6 * size * factor)} µV, where EEG "
+                "has 10 to 200 µV. If its unit is wrong, so are its amplitudes and any threshold."
             )
             notes.append(Note("warning", "unit", name, message))
     by_run = {names[run]: size for run, size in _sizes(spread, runs).items()}
     by_event = {f"the event {str(name)!r}": size for name, size in _sizes(spread, events).items()}
     return notes + (_unlike(by_run, _RUN_RATIO) or _unlike(by_event, _EVENT_RATIO))
+
+
+def _rounded(number: float) -> str:
+    return f"{float(f'{number:.2g}'):,.10g}"
 
 
 def _sizes(spread: Array, groups: Array) -> dict[int, float]:
@@ -62,7 +66,7 @@ def _unlike(sizes: dict[str, float], limit: float) -> list[Note]:
     if (ratio := sizes[large] / sizes[small]) < limit:
         return []
     message = (
-        f"The trials of {large} are about {float(f'{ratio:.2g}'):,.0f} times as large as those of "
+        f"The trials of {large} are about {_rounded(ratio)} times as large as those of "
         f"{small}. If they differ in their unit or gain, that alone makes them differ in any test: "
         "bring them to one unit."
     )

@@ -43,7 +43,9 @@ class Inspection:
     warnings : list of str
         What needs attention before an analysis.
     command : str
-        A command line to start from. It is empty if none would run, and ``warnings`` says why.
+        A command line to start from. It is empty if none would run.
+    obstacle : str
+        Why no command would run, or empty.
     """
 
     runs: list[str]
@@ -55,6 +57,7 @@ class Inspection:
     events: dict[str, int]
     warnings: list[str]
     command: str
+    obstacle: str = ""
 
     def __repr__(self) -> str:
         placed = f"{len(self.positions)} of {len(self.electrodes)}"
@@ -74,6 +77,7 @@ class Inspection:
             "Positions": [f"{placed}, from {origin}" if self.positions else "none"],
             "Events": [*events[:60], f"and {len(events) - 60} more"][: len(events)] or ["none"],
             "Warnings": self.warnings,
+            "No command": [self.obstacle] if self.obstacle else [],
         }
         lines = [
             textwrap.fill(
@@ -108,7 +112,8 @@ def inspect_recording(source: Any, *, montage: Any = None) -> Inspection:
     -------
     Inspection
         Prints as a summary. Its attributes are ``electrodes``, ``renamed``, ``left_out``,
-        ``positions``, ``positions_from``, ``events``, ``warnings`` and ``command``.
+        ``positions``, ``positions_from``, ``events``, ``warnings``, ``command`` and
+        ``obstacle``.
 
     Examples
     --------
@@ -150,17 +155,17 @@ def inspect_recording(source: Any, *, montage: Any = None) -> Inspection:
         )
         lacks_montage = not (guess and _fits(runs, guess[0]))
         options = {} if lacks_montage else options
-    command = ""
+    if not events:
+        warnings.append(
+            "There are no events. Put their onsets (seconds) and trial_type in a table beside the "
+            "file, named NAME_events.tsv, or compare resting data with segment=."
+        )
+    command = obstacle = ""
     try:
-        if not events:
-            raise InputError(
-                "There are no events. Put their onsets (seconds) and trial_type in a table beside "
-                "the file, named NAME_events.tsv, or compare resting data with segment=."
-            )
         with quiet():
             command = suggest_command(runs, found, len(chosen.names), options, not lacks_montage)
     except InputError as error:
-        warnings.append(str(error))
+        obstacle = str(error)
     return Inspection(
         runs=[_describe(run) for run in runs],
         electrodes=chosen.names,
@@ -171,6 +176,7 @@ def inspect_recording(source: Any, *, montage: Any = None) -> Inspection:
         events=events,
         warnings=warnings,
         command=command,
+        obstacle=obstacle,
     )
 
 

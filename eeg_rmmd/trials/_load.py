@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._core._errors import InputError
 from .._core._notes import Note
@@ -104,6 +105,7 @@ def load_trials(
         data, lead, spread, electrodes, preparation, tally, where, notes
     )
     metadata = join_metadata(events)
+    notes += [] if averages else _averages_as_trials(runs)
     return Trials(
         data=data,
         times=np.array(windows[0].output) / windows[0].output_sfreq,
@@ -150,6 +152,20 @@ def _describe(runs: list[Run], preparation: Preparation, sfreq: float) -> dict[s
         "unit": units.pop(),
         "averaged": any(run.averaged for run in runs),
     }
+
+
+def _averages_as_trials(runs: list[Run]) -> list[Note]:
+    """Warn of epochs that say, by a column or an attribute ``nave``, that they are averages."""
+    for run in runs:
+        table = getattr(run.recording, "metadata", None)
+        nave = getattr(table, "nave", getattr(run.recording, "nave", 1))
+        if np.any(pd.to_numeric(pd.Series(np.ravel(nave)), errors="coerce") > 1):
+            message = (
+                f"The epochs of {run.name} are averages (nave is above 1), and are tested as one "
+                "subject's trials. If they are several subjects', use compare_population."
+            )
+            return [Note("warning", "averages", run.name, message)]
+    return []
 
 
 def _timing_notes(run: Run, events: Events, window: Window) -> list[Note]:

@@ -4,6 +4,7 @@ import math
 import os
 import shlex
 import subprocess
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,8 @@ from ._cut import unusable_events
 from ._preparation import Preparation
 from ._window import plan_windows
 
-_FEWEST = {"subject": 2, "contrast": 4}  # trials of an event, for the command to run
+# What each command needs at its default alpha.
+_FEWEST_TRIALS, _FEWEST_ELECTRODES = {"subject": 6, "contrast": 4}, 3
 
 
 def suggest_command(
@@ -39,23 +41,24 @@ def suggest_command(
     moments = np.concatenate([e.samples * len(runs) + run for run, e in enumerate(usable)])
     # A name selects every event that has its tags, and those on one sample give one trial.
     trials = {name: set(moments[select_events(names, [name])]) for name in _likeliest(names)}
-    ranked = [name for name in trials if len(trials[name]) >= _FEWEST["subject"]]
-    if mapped and n_electrodes > 1:
+    enough = {k: [n for n in trials if len(trials[n]) >= few] for k, few in _FEWEST_TRIALS.items()}
+    pairs = [(a, b) for a, b in combinations(enough["contrast"], 2) if not trials[a] & trials[b]]
+    continuous = any(run.continuous for run in runs)
+    fits = mapped and n_electrodes >= _FEWEST_ELECTRODES and len(windows[0].output) > 2
+    if fits and continuous and enough["subject"]:
+        kind, n_trials = "subject", len(trials[enough["subject"][0]])
+        options = {"event": enough["subject"][0]} | options
+    elif fits and not continuous and len(names) >= _FEWEST_TRIALS["subject"]:
         kind, n_trials = "subject", len(names)
-        if any(run.continuous for run in runs) and ranked:
-            options, n_trials = {"event": ranked[0]} | options, len(trials[ranked[0]])
-        elif any(run.continuous for run in runs) or n_trials < _FEWEST[kind]:
-            raise InputError("No event gives 2 usable trials, the fewest that the tests need.")
+    elif pairs:
+        kind, n_trials = "contrast", sum(len(trials[name]) for name in pairs[0])
+        options = dict(zip("ab", pairs[0], strict=True)) | options
     else:
-        kind, ranked = "contrast", [n for n in ranked if len(trials[n]) >= _FEWEST["contrast"]]
-        pairs = ((a, b) for a in ranked for b in ranked if trials[a].isdisjoint(trials[b]))
-        if (pair := next(pairs, None)) is None:
-            raise InputError(
-                "A contrast needs two kinds of event with 4 trials each, and the analysis of a "
-                "subject needs several electrodes with positions."
-            )
-        options = dict(zip("ab", pair, strict=True)) | options
-        n_trials = sum(len(trials[name]) for name in pair)
+        raise InputError(
+            f"The analysis of a subject needs {_FEWEST_TRIALS['subject']} usable trials of one "
+            f"event and {_FEWEST_ELECTRODES} electrodes with positions, and a contrast needs two "
+            f"events with {_FEWEST_TRIALS['contrast']} each."
+        )
     check_size(n_trials, n_electrodes, len(windows[0].output))
 
     files = [str(run.path or "FILE") for run in runs]

@@ -165,6 +165,20 @@ def test_a_subjects_own_space(tmp_path):
     with pytest.raises(er.InputError, match=r"give the subject's FreeSurfer volume as mri="):
         er.groups_from_anatomy(info, mask, trans=trans)
 
+    def in_frame(frame):
+        points = apply_affine(shift @ tilt, GRID[near(HAND)])
+        rows = "".join(f"{n} {x} {y} {z} 0\n" for n, (x, y, z) in enumerate(points))
+        title = f"#!ascii label  , from subject s vox2ras={frame}\n{len(points)}\n"
+        (tmp_path / "lh.hand.label").write_text(title + rows)
+        return tmp_path / "lh.hand.label"
+
+    for region in (in_frame("scanner"), mne.read_label(in_frame("scanner"))):
+        assert er.groups_from_anatomy(info, region, **on_disk) == expected
+    with pytest.raises(er.InputError, match="is in scanner coordinates"):
+        er.groups_from_anatomy(info, in_frame("scanner"), trans=trans)
+    with pytest.raises(er.InputError, match="in the frame 'voxel'"):
+        er.groups_from_anatomy(info, in_frame("voxel"), **on_disk)
+
 
 def test_deep_regions_are_warned_of(info, hand):
     with pytest.warns(er.ResultWarning, match="The region is deep"):

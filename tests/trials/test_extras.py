@@ -2,6 +2,7 @@
 
 import mne
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -61,6 +62,13 @@ def test_averages_open_only_for_a_population(make_epochs, load, tmp_path):
         assert (trials.averaged, trials.metadata["nave"].tolist()) == (True, [15])
         with pytest.raises(InputError, match=r"an average.*compare_population"):
             load(source)
+
+
+def test_averages_given_as_epochs_are_warned_of(make_epochs, load, said):
+    epochs = make_epochs()
+    epochs.metadata = pd.DataFrame({"nave": [30] * 20})
+    assert "use compare_population" in said(load(epochs), "averages")
+    assert said(load_averages(epochs, Preparation()), "averages") == ""
 
 
 def test_a_refusal_says_where_the_trials_went(make_raw, load):

@@ -1,0 +1,153 @@
+"""Where events come from: triggers, annotations and tables, and which of them wins."""
+
+import mne
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import eeg_rmmd as er
+from eeg_rmmd.io._events import find_events
+
+AT = np.arange(1, 21) * 100
+
+
+def with_line(line, name="STI 014", sfreq=100.0):
+    noise = 1e-5 * np.random.default_rng(0).standard_normal((2, len(line)))
+    info = mne.create_info(["C3", "C4", name], sfreq, ["eeg", "eeg", "stim"])
+    return mne.io.RawArray(np.vstack([noise, line]), info, verbose="error")
+
+
+def pulses(*shapes, rest=0):
+    line = np.full(2200, rest)
+    for number, start in enumerate(AT):
+        shape = shapes[number % len(shapes)]
+        line[start : start + len(shape)] = shape
+    return line
+
+
+def found(line, **options):
+    events = find_events(with_line(line, **options))
+    return events.samples.tolist(), events.names.tolist()
+
+
+@pytest.mark.parametrize(
+    ("shape", "code"),
+    [
+        ([1, 3, 3, 3], "3"),
+        ([3, 3, 3, 1], "3"),
+        ([4, 5, 7, 7, 7, 6, 2], "7"),
+        ([1, 3, 2], "3"),
+        ([2, 3], "3"),
+        ([3], "3"),
+    ],
+)
+@pytest.mark.parametrize("rest", [0, 256, 128, 0xFF00])
+def test_lines_that_change_one_after_another_give_one_event(shape, code, rest):
+    assert found(pulses(shape, [1] * 4) + rest) == (AT.tolist(), [code, "1"] * 10)
+
+
+@given(st.lists(st.integers(1, 255), min_size=20, max_size=20), st.integers(1, 30))
+def test_clean_pulses_are_read_as_mne_reads_them(codes, length):
+    line = pulses(*([code] * length for code in codes))
+    expected = mne.find_events(with_line(line), shortest_event=1, verbose="error")
+    assert found(line) == (expected[:, 0].tolist(), list(map(str, expected[:, 2])))
+
+
+@pytest.mark.parametrize(
+    ("rest", "codes", "names"),
+    [
+        (240, (241, 242), "12"),
+        (255, (1, 2), "12"),
+        (5, (6, 8), "68"),
+        (-32768, (-32767, -32766), "12"),
+    ],
+)
+def test_a_level_of_rest_is_no_event(rest, codes, names):
+    line = pulses([codes[0]] * 3, [codes[1]] * 3, rest=rest)
+    line[-50:] = 0
+    assert found(line) == (AT.tolist(), list(names) * 10)
+
+
+def test_a_line_that_holds_each_code_keeps_them_all():
+    line = np.repeat([9, *[1, 3, 1, 2] * 5], [100, *[140, 60] * 10])
+    line[240] = 1 | 3
+    assert found(line)[1] == list("1312") * 5
+    line[440] = 3  # on the way from 1 to 2
+    assert found(line)[1] == list("1312") * 5
+    assert found(np.full(500, 256)) == ([], [])
+
+
+def write_table(folder, onsets, **columns):
+    rows = [["onset", *columns], *zip(onsets, *columns.values(), strict=True)]
+    (folder / "s1_events.tsv").write_text("\n".join("\t".join(map(str, row)) for row in rows))
+    return folder / "s1_raw.fif"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    with_line(pulses([1] * 3, [2] * 3)).save(tmp_path / "s1_raw.fif", verbose="error")
+    return tmp_path
+
+
+@pytest.mark.parametrize(("delay", "first"), [(1, 0), (30, 0), (0, 6)])
+def test_a_table_replaces_the_trigger_channel(folder, load, said, delay, first):
+    file = write_table(folder, (AT[first:] + delay) / 100, value=([1, 2] * 10)[first:])
+    for source in (file, er.read_recording(file).crop(0.5)):
+        trials = load(source, events="1")
+        assert trials.onsets.tolist() == (AT[first::2] + delay).tolist()
+        assert "from s1_events.tsv, and not from the trigger channel" in said(trials, "events")
+
+
+def test_the_users_events_come_before_a_table(folder, load, said):
+    file = write_table(folder, [1.5, 2.5], trial_type=["a", "a"])
+    trials = load(file, event_array=np.array([[300, 0, 7], [500, 0, 7]]))
+    assert trials.onsets.tolist() == [300, 500]
+    assert "from the array that was given" in said(trials, "events")
+    assert load(file, event_id={"left": 1}).onsets.tolist() == AT[::2].tolist()
+    with pytest.raises(er.InputError, match=r"named '1'.* not from the trigger channel"):
+        load(file, events="1")
+
+
+def test_annotations_beside_their_triggers_count_once(load, warned):
+    raw = with_line(pulses([1] * 3, [2] * 3))
+    raw.annotations.append(AT[4::2] / 100 + 0.08, 0, "1")
+    raw.annotations.append(AT[1::2] / 100 - 0.01, 0, "right")
+    trials = load(raw, events=["1", "2", "right"])
+    assert trials.onsets.tolist() == sorted([*AT[4::2] + 8, *AT[1::2] - 1])
+    assert "both annotated (8) and in the trigger channel (10)" in warned(trials)
+
+
+@pytest.mark.parametrize(
+    ("columns", "events"),
+    [
+        ({"Event_Type": "aab"}, {"a": 2, "b": 1}),
+        ({"stim_type": "aab"}, {"a": 2, "b": 1}),
+        ({"trial_type": ["n/a"] * 3, "condition": "aab"}, {"a": 2, "b": 1}),
+        ({"trial_type": ["a", "NA", "n/a"], "value": [1, 7.0, 7]}, {"7": 2, "a": 1}),
+        (
+            {"trial_type": ["STATUS"] * 3, "value": [1, "boundary", 2]},
+            {"STATUS/1": 1, "STATUS/2": 1},
+        ),
+        ({"trial_type": ["none", "-", "none"]}, {"-": 1, "none": 2}),
+        ({"rt": [1, 2, 3]}, {"event": 3}),
+    ],
+)
+def test_any_usual_column_names_the_events(folder, columns, events):
+    assert er.inspect_recording(write_table(folder, [1, 2, 3], **columns)).events == events
+
+
+def test_no_row_vanishes_in_silence(folder, load, said):
+    file = write_table(
+        folder, [1, 2, "NA", 4], trial_type=["a", "a", "a", "n/a"], duration=["NA"] * 4
+    )
+    assert "2 rows without an onset or a name (line 4, 5)" in said(load(file), "events outside")
+
+
+@pytest.mark.parametrize("name", ["bad", "Bad feedback", "boundary"])
+def test_a_condition_with_the_name_of_a_mark_is_explained(make_raw, load, name):
+    raw = make_raw(events=list(enumerate(["good", name] * 10, start=1)))
+    with pytest.raises(er.InputError, match=r"marks bad data or a break.*rename it"):
+        load(raw, events=name)
+    with pytest.raises(er.InputError, match="marks bad data or a break"):
+        er.compare_conditions("good", name, recording=raw)
