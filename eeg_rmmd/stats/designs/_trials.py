@@ -6,13 +6,15 @@ exactly zero. The cumulants that scale them come from W and u, never from the ob
 """
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._core._typing import Array
 from ..inference._forms import Forms, fourth_cumulant, quadratic_forms, square_traces
-from ..inference._reach import Shortfall, exact_floor, shortfall
+from ..inference._reach import exact_floor
+from ._base import Relabellings, centre_by
 from ._permutations import PooledKernel, draw_labels
 from ._sign_flips import draw_signs, paired_terms, sign_flip_forms
 
@@ -25,14 +27,13 @@ class Reduced(NamedTuple):
     forms: Forms  # at the observed labels only
 
 
-class Design:
+class Design(Relabellings):
     """``m`` and ``n`` independent trials, any of which could have been in either condition."""
 
     m: int
     n: int
     labels: Array  # (1 + n_resamples, len(W)), float32, the observed first
     contrast: Array  # (len(W),): the observed labels, less their null mean
-    floor: float  # the smallest p-value that all relabellings together could give
     paired = False
 
     def __init__(self, m: int, n: int, n_resamples: int, rng: np.random.Generator) -> None:
@@ -45,14 +46,18 @@ class Design:
         """How many relabellings were drawn."""
         return len(self.labels) - 1
 
+    @cached_property
+    def weights(self) -> Array:
+        """The labels, centred and scaled: the one contrast."""
+        size = self.m + self.n
+        weights = self.labels - self.m / size
+        weights *= math.sqrt(size * (size - 1) / (self.m * self.n))
+        return weights[np.newaxis]
+
     @property
     def members(self) -> Array:
         """Float64 indicators of the first condition, (1 + n_resamples, m + n)."""
         return self.labels.astype(float)
-
-    def shortfall(self, alpha: float) -> Shortfall | None:
-        """Return why these relabellings cannot reach ``alpha``, or None if they can."""
-        return shortfall(alpha, self.floor, self.n_resamples)
 
     def forms(self, kernel: Array) -> Forms:
         """Return the forms at every relabelling, in float64. It may overwrite ``kernel``."""
@@ -95,6 +100,20 @@ class PairedDesign(Design):
     def members(self) -> Array:
         """Float64 indicators of the first condition, (1 + n_resamples, 2n)."""
         return np.hstack([self.labels > 0, self.labels < 0], dtype=float)
+
+    @cached_property
+    def weights(self) -> Array:
+        """The signs: the one contrast."""
+        return self.labels[np.newaxis]
+
+    def residuals(self, features: Array) -> Array:
+        """Return the features less their pair's mean."""
+        half = self.collapse(features) / 2
+        return np.concatenate([half, -half], axis=-1)
+
+    def collapse(self, features: Array) -> Array:
+        """Return the pairs' differences."""
+        return features[..., : self.n] - features[..., self.n :]
 
     @property
     def signs(self) -> Array:
@@ -147,28 +166,40 @@ class StratifiedDesign(Design):
         log_count = sum(math.log(math.comb(s, int(f))) for s, f in zip(sizes, firsts, strict=True))
         self.floor = (2 if np.array_equal(firsts, seconds) else 1) * math.exp(-log_count)
 
-        self._members = np.eye(len(sizes))[index]
         weights = firsts * seconds / sizes
         # A stratum's own pairs of trials count only if it has two trials of each condition.
         own = (
             weights * (firsts - 1) * (seconds - 1) * sizes / np.maximum(sizes - 2, 1) / (sizes - 1)
         )
-        self._kept = ~(np.equal.outer(index, index) & (own == 0)[index])
-        np.fill_diagonal(self._kept, False)
+        self._own = own
         self._variance = (weights / (sizes - 1))[index]
         self._third = self._variance * ((seconds - firsts) / np.maximum(sizes - 2, 1))[index]
-        # The variance that a pair of trials adds to z'Wz, by their two strata.
-        self._pair = np.outer(weights / (sizes - 1), weights / (sizes - 1))
-        np.fill_diagonal(self._pair, own / sizes / np.maximum(sizes - 3, 1))
+        self._spread = weights / (sizes - 1)
         within = 1 / np.array([m * (m - 1), self.n * (self.n - 1)])
         squared = np.append(1, within / (within.sum() + 2 / (m * self.n)))
         linear = np.array([0, 2 * self.n, -2 * m]) / len(index)
         total = weights.sum() ** 2 - weights @ weights + own.sum()
         self._weights = np.column_stack([squared / total, linear / weights.sum()])
 
+    @cached_property
+    def weights(self) -> Array:
+        """The labels, centred and scaled in each stratum: the one contrast."""
+        weights = self.labels - (self.labels[0] - self.contrast).astype(np.float32)
+        weights /= np.sqrt(self._variance)
+        return weights[np.newaxis]
+
+    def residuals(self, features: Array) -> Array:
+        """Return the features less their stratum's mean."""
+        return centre_by(features, self._index)
+
+    def collapse(self, features: Array) -> Array:
+        """Return the residuals, with less weight in a stratum that is mostly of one condition."""
+        return self.residuals(features) * np.sqrt(self._variance).astype(features.dtype)
+
     def reduce(self, kernel: Array) -> Reduced:
         """Return W and u, centred in every stratum, and the null's cumulants."""
-        members, index, sizes, size = self._members, self._index, self._sizes, len(kernel)
+        index, sizes, size = self._index, self._sizes, len(kernel)
+        members = np.eye(len(sizes))[index]
         np.fill_diagonal(kernel, 0)
         sums = kernel @ members
         blocks = members.T @ sums
@@ -178,22 +209,28 @@ class StratifiedDesign(Design):
         partners = np.maximum(sizes - 2 * same, 1)
         effects = (sums - (blocks / (2 * (sizes[:, np.newaxis] - same)))[index]) / partners[index]
         spread = effects[:, index]
-        w = (kernel - spread - spread.T) * self._kept
+        w = kernel - spread - spread.T
+        if not self._own.all():
+            w[np.equal.outer(index, index) & (self._own == 0)[index]] = 0
+        np.fill_diagonal(w, 0)
         # What is left of kernel values that the strata explain in full is rounding.
         w, u = (part * (np.abs(part).max() > 1e-12) for part in (w, u))
         observed = np.array([[self.contrast @ w @ self.contrast], [self.contrast @ u]])
         mean = blocks.sum() / (size * (size - 1))
-        return Reduced(w, u, Forms(observed, self._cumulants(w, u), self._weights, mean))
+        return Reduced(w, u, Forms(observed, self._cumulants(w, u, members), self._weights, mean))
 
-    def _cumulants(self, w: Array, u: Array) -> Array:
+    def _cumulants(self, w: Array, u: Array, members: Array) -> Array:
         """Return exact variances, and the leading terms of the higher cumulants."""
         variance, third, squares = self._variance, self._third, w * w
+        # The variance that a pair of trials adds to z'Wz, by their two strata.
+        pair = np.outer(self._spread, self._spread)
+        np.fill_diagonal(pair, self._own / self._sizes / np.maximum(self._sizes - 3, 1))
         root = np.sqrt(variance)
         cubes, fourths = square_traces(w * root * root[:, np.newaxis])
         row_squares, w_u = squares @ variance, w @ (variance * u)
         return np.array(
             [
-                2 * np.sum(self._pair * (self._members.T @ squares @ self._members)),
+                2 * np.sum(pair * (members.T @ squares @ members)),
                 variance @ u**2,
                 8 * cubes + 4 * third @ (squares * w) @ third,
                 4 * (third * u) @ row_squares,

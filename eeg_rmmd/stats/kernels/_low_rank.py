@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from ..._core._typing import Array
-from ._kernels import Kernel, kernel_matrix
+from ._kernels import GaussianKernel, Kernel, kernel_matrix, median_distance
 
 RANK = 256
 _CHUNK_ROWS = 2048
@@ -32,6 +32,12 @@ class FeatureMap:
         chunks = np.array_split(rows, -(-len(rows) // _CHUNK_ROWS))
         blocks = (kernel_matrix(self.kernel, chunk, self.landmarks) for chunk in chunks)
         return np.vstack([block @ self.basis for block in blocks], dtype=np.float32)
+
+
+def gaussian_features(rows: Array) -> tuple[Array, float]:
+    """Return the rows' features under the Gaussian kernel at their median distance, and that."""
+    sigma = median_distance([spaced_rows(rows, 4 * RANK)])
+    return FeatureMap.on(GaussianKernel(sigma), spaced_rows(rows))(rows), sigma
 
 
 def spaced_rows(rows: Array, number: int = RANK) -> Array:

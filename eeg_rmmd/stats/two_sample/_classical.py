@@ -119,5 +119,7 @@ def _spanning_tree(rows: Array) -> sparse.csr_array:
     size = len(rows)
     # A sparse graph takes an edge of length zero, between duplicates, for no edge.
     lengths = np.maximum(pdist(rows), np.finfo(float).tiny)
-    graph = sparse.csr_array((lengths, np.triu_indices(size, 1)), shape=(size, size))
+    # In SciPy 1.15 the graph routines take only 32-bit indices.
+    ends = tuple(index.astype(np.int32) for index in np.triu_indices(size, 1))
+    graph = sparse.csr_array((lengths, ends), shape=(size, size))
     return csgraph.minimum_spanning_tree(graph, overwrite=True)

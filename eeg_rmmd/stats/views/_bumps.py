@@ -1,6 +1,6 @@
 """Gaussian bumps in time: the shapes that an evoked difference is matched with."""
 
-from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +18,8 @@ class Bumps(NamedTuple):
     widths: Array  # (n_bumps,), in seconds
 
 
-def bumps(n_times: int, sfreq: float, widths: Sequence[float] = WIDTHS) -> Bumps:
+@lru_cache(maxsize=4)
+def bumps(n_times: int, sfreq: float, widths: tuple[float, ...] = WIDTHS) -> Bumps:
     """Return bumps of each width that the window can tell apart, about one width from the next."""
     times = np.arange(n_times) / sfreq
     used = [width for width in widths if 0.5 / sfreq <= width <= times[-1]] or [0.5 / sfreq]
@@ -27,4 +28,6 @@ def bumps(n_times: int, sfreq: float, widths: Sequence[float] = WIDTHS) -> Bumps
     deviations = np.repeat(used, counts)
     shapes = np.exp(-0.5 * ((times[:, np.newaxis] - centres) / deviations) ** 2)
     shapes[shapes < 1e-9] = 0  # float32 products are slow on subnormal numbers
-    return Bumps(shapes / shapes.sum(axis=0), centres, deviations)
+    shapes /= shapes.sum(axis=0)
+    shapes.flags.writeable = False  # callers share it
+    return Bumps(shapes, centres, deviations)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import fft
 
 from ..._core._typing import Array
 
@@ -24,13 +25,13 @@ def fourier(trials: Array, sfreq: float) -> tuple[Array, Array]:
     The taper is Tukey's, flat over the middle half. Their squared size is a density, per Hz.
     """
     n_times = trials.shape[-1]
-    ramp = np.linspace(-1, 1, n_times)
+    ramp = np.linspace(-1, 1, n_times, dtype=np.result_type(trials, np.float32))
     rows = trials - trials.mean(axis=-1, keepdims=True)
     rows -= (rows @ ramp / (ramp @ ramp))[..., np.newaxis] * ramp
     inward = 1 - np.abs(ramp) * (n_times - 1) / n_times
     taper = np.sin(np.pi * np.minimum(inward, 0.5)) ** 2
     rows *= taper * np.sqrt(2 / (sfreq * taper @ taper))
-    return np.fft.rfftfreq(n_times, 1 / sfreq), np.fft.rfft(rows)
+    return np.fft.rfftfreq(n_times, 1 / sfreq), fft.rfft(rows)
 
 
 def periodogram(trials: Array, sfreq: float) -> tuple[Array, Array]:
