@@ -5,6 +5,8 @@ value of x_i with both samples' other rows minus that of y_i, the signs s give
 ``n(n - 1) MMD² = s'Hs`` and ``n(n - 1) (a - b) = s'l``. No row meets its own partner.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..._core._typing import Array
@@ -21,7 +23,7 @@ _WEIGHTS = np.array([[1, 0], [1 / 4, 1 / 2], [1 / 4, -1 / 2]])
 # Differences this far below the kernel's values are float64's rounding, not data.
 _ROUNDING = 1e-14
 # From this many pairs on, H² is the costliest step, and half of it is enough.
-_HALVES_FROM = 256
+HALVES_FROM = 256
 
 
 def draw_signs(rng: np.random.Generator, n_resamples: int, n_pairs: int) -> Array:
@@ -49,25 +51,48 @@ def paired_terms(kxx: Array, kyy: Array, kxy: Array) -> tuple[Array, Array, floa
     return *paired_differences(kxx, kyy, kxy), mean_off_diagonal(kxx) + mean_off_diagonal(kyy)
 
 
+class Sums(NamedTuple):
+    """All that the sign flips' cumulants need of H."""
+
+    total: float  # of all entries
+    row_squares: Array  # diag H²
+    h_linear: Array  # Hl
+    cubes: float  # tr H³
+    fourths: float  # tr H⁴
+
+
 def sign_flip_forms(h: Array, linear: Array, a_plus_b: float, signs: Array) -> Forms:
     """Return the forms s'Hs and s'l, as observed and at each row of ``signs``."""
     n = len(h)
-    values = np.empty((2, 1 + len(signs)))
-    values[:, 0] = (h @ np.ones(n, h.dtype)).sum(dtype=np.float64), linear.sum()
-    if len(signs):
-        values[:, 1:] = quadratic_forms(h, signs), signs @ linear
     row_squares = np.vecdot(h, h).astype(np.float64)
-    h_linear = (h @ linear.astype(h.dtype)).astype(np.float64)
-    cubes, fourths = square_traces(h) if n < _HALVES_FROM else _traces_by_halves(h, row_squares)
+    sums = Sums(
+        (h @ np.ones(n, h.dtype)).sum(dtype=np.float64),
+        row_squares,
+        (h @ linear.astype(h.dtype)).astype(np.float64),
+        *(square_traces(h) if n < HALVES_FROM else _traces_by_halves(h, row_squares)),
+    )
+    flipped = quadratic_forms(h, signs) if len(signs) else np.empty(0)
+    return forms_from_sums(sums, linear, a_plus_b, flipped, signs)
+
+
+def forms_from_sums(
+    sums: Sums, linear: Array, a_plus_b: float, flipped: Array, signs: Array
+) -> Forms:
+    """Return the same without H itself. ``flipped`` is s'Hs at each row of ``signs``."""
+    n = len(linear)
+    values = np.empty((2, 1 + len(signs)))
+    values[:, 0] = sums.total, linear.sum()
+    if len(signs):
+        values[:, 1:] = flipped, signs @ linear
     cumulants = [
-        2 * row_squares.sum(),
+        2 * sums.row_squares.sum(),
         linear @ linear,
-        8 * cubes,
+        8 * sums.cubes,
         0,
-        2 * linear @ h_linear,
+        2 * linear @ sums.h_linear,
         0,
-        fourth_cumulant(fourths, row_squares),
-        8 * h_linear @ h_linear,
+        fourth_cumulant(sums.fourths, sums.row_squares),
+        8 * sums.h_linear @ sums.h_linear,
     ]
     weights = _WEIGHTS / (n * (n - 1))
     pooled = a_plus_b / 2 - weights[1, 0] * values[0, 0]
