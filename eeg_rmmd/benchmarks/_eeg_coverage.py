@@ -47,7 +47,7 @@ def cover(
     reduced = plan.reduce(kernel)
     low, high = distance_interval(plan, reduced)
     yield {"measure": "effect", "covered": low <= a + b - 2 * c <= high}
-    _, low, high = entropy_difference(plan, reduced, means)
+    _, low, high = entropy_difference(plan, reduced.forms, means)
     yield {"measure": "entropy", "covered": low <= np.log(b / a) <= high}
 
 

@@ -19,6 +19,7 @@ ALPHA = 0.05
 N_PERMUTATIONS = 199
 RECORDING: dict[str, Any] = {"montage": "biosemi32", "sfreq": 128.0, "n_trials": 60}
 TESTS = {
+    "fused": "Fused",
     "rmmd": "RMMD",
     "mmd": "MMD",
     "rmmd_clusters": "RMMD, clusters over time",
@@ -52,6 +53,7 @@ def detect(
     data = np.concatenate([a.get_data(), b.get_data()])
     power = band_power(data.reshape(-1, data.shape[-1]), a.info["sfreq"], BANDS)
     found = {
+        "fused": whole["fused"],
         "rmmd": whole["rmmd"],
         "mmd": whole["mmd"],
         "rmmd_clusters": clusters["rmmd"],

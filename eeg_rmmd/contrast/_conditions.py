@@ -1,6 +1,7 @@
 """From recordings to two conditions' trials, and how those may be relabelled."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,14 +14,15 @@ from .._core._typing import Array
 from .._core._words import count
 from ..io._events import find_events
 from ..io._runs import Run, open_runs
-from ..stats._validate import as_generator
-from ..stats.conditions._scan import check_reach
-from ..stats.designs._trials import Design, PairedDesign, StratifiedDesign
+from ..stats.views._look import Sampling
 from ..trials._load import load_trials
-from ..trials._trials import Trials
+from ..trials._trials import Trials, explain_losses
 from . import _checks as checks
 from ._selection import choose_events, metadata_column, select_trials
 from ._settings import ComparisonSettings
+from ._units import Blocks, find_blocks, shared_clocks, was_recorded
+
+_COPIES = 4  # of the trials, at the most: by condition, pooled, and whitened across electrodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,35 +33,34 @@ class Conditions:
     b: Array  # (n, n_electrodes, n_times); a baseline is as long as one test's segment
     names: list[str]
     times: Array
-    sfreq: float
-    ch_names: list[str]
-    positions: Array
-    inputs: tuple[dict[str, str], ...]
+    # What describes the recording. Its data are gone, and its `lead` is that of a and then of b.
+    source: Trials
     scheme: str  # "independent", "within", "paired" or "baseline"
     strata: Array | None = None  # (m + n,), for "within"
+    blocks: Blocks | None = None
     notes: list[Note] = field(default_factory=list)
 
-    def design(self, settings: ComparisonSettings) -> Design:
-        """Draw the relabellings, unless they could give no significant result."""
-        rng, n_resamples = as_generator(settings.rng), settings.n_permutations
-        design: Design
-        if self.strata is not None:
-            design = StratifiedDesign(len(self.a), self.strata, n_resamples, rng)
-        elif self.scheme == "independent":
-            design = Design(len(self.a), len(self.b), n_resamples, rng)
-        else:
-            design = PairedDesign(len(self.a), n_resamples, rng)
-        check_reach(design, settings.alpha)
-        return design
+    @property
+    def sfreq(self) -> float:
+        """The sampling rate in Hz."""
+        return self.source.sfreq
 
-    def rows(self, electrode: int, samples: slice = slice(None)) -> Array:
-        """Return one electrode's segments, shape (m + n, n_samples), those of ``a`` first."""
-        first, second = self.a[:, electrode, samples], self.b[:, electrode]
-        if self.scheme != "baseline":
-            return np.concatenate([first, second[:, samples]])
-        rows = np.concatenate([first, second])
+    @property
+    def ch_names(self) -> list[str]:
+        """The electrodes' names."""
+        return list(self.source.ch_names)
+
+    def sampling(self, bands: Iterable[tuple[float, float]] = ()) -> Sampling:
+        """Return how the trials were sampled, for a test of these ``bands`` or of all."""
+        return Sampling(self.sfreq, self.source.passband, self.source.line_freq, tuple(bands))
+
+    def rows(self, electrodes: Any, samples: slice = slice(None)) -> Array:
+        """Return electrodes' segments, shape (..., m + n, n_samples), those of ``a`` first."""
+        first, second = self.a[:, electrodes, samples], self.b[:, electrodes]
+        second = second if self.scheme == "baseline" else second[..., samples]
+        rows = np.concatenate([np.moveaxis(part, 0, -2) for part in (first, second)], axis=-2)
         # Baseline correction pins the baseline's mean to zero, and would alone make the two differ.
-        return rows - rows.mean(axis=1, keepdims=True)
+        return rows - rows.mean(axis=-1, keepdims=True) if self.scheme == "baseline" else rows
 
 
 def load_conditions(source: Any, settings: ComparisonSettings) -> Conditions:
@@ -69,13 +70,19 @@ def load_conditions(source: Any, settings: ComparisonSettings) -> Conditions:
     assert settings.a is not None
     assert settings.b is not None
     events = choose_events(source, settings)
-    trials = load_trials(source, settings.model_copy(update={"events": events}))
+    trials = load_trials(source, settings.model_copy(update={"events": events}), copies=_COPIES)
     names = [" or ".join(words) for words in (settings.a, settings.b)]
-    masks = [select_trials(trials.events, trials.metadata, w) for w in (settings.a, settings.b)]
+    with explain_losses(trials.notes):
+        masks = [select_trials(trials.events, trials.metadata, w) for w in (settings.a, settings.b)]
     if shared := int(np.sum(masks[0] & masks[1])):
         raise InputError(checks.sharing(names, shared))
-    places = _places_in_recording(source, trials, settings) if settings.paired is True else None
-    return _arrange(trials, masks, names, settings, places, by_run=True)
+    with quiet():
+        runs = open_runs(source)
+    places = None
+    if settings.paired is True:
+        listed = [_list_trials(runs, settings.events, words) for words in (settings.a, settings.b)]
+        places = _places(trials, listed, names)
+    return _arrange(trials, masks, names, settings, places, runs)
 
 
 def join_conditions(a: Any, b: Any, settings: ComparisonSettings) -> Conditions:
@@ -85,7 +92,7 @@ def join_conditions(a: Any, b: Any, settings: ComparisonSettings) -> Conditions:
     with quiet():
         runs = open_runs(sources[0]), open_runs(sources[1])
     notes = checks.compare_recordings(*runs, settings)
-    trials = load_trials(sources[0] + sources[1], settings)
+    trials = load_trials(sources[0] + sources[1], settings, copies=_COPIES)
     masks = [trials.runs < len(runs[0]), trials.runs >= len(runs[0])]
     names = [_common_name(trials.events[mask]) for mask in masks]
     if not all(names) or names[0] == names[1]:
@@ -96,7 +103,9 @@ def join_conditions(a: Any, b: Any, settings: ComparisonSettings) -> Conditions:
         listed = [_list_trials(runs[0], settings.events), _list_trials(runs[1], settings.events)]
         listed[1]["run"] += len(runs[0])
         places = _places(trials, listed, names)
-    conditions = _arrange(trials, masks, names, settings, places, by_run=False)
+    conditions = _arrange(
+        trials, masks, names, settings, places, [*runs[0], *runs[1]], shared_clocks(*runs)
+    )
     conditions.notes.extend(notes or checks.unlike_spaces(conditions.a, conditions.b))
     return conditions
 
@@ -108,12 +117,13 @@ def _load_baseline(source: Any, settings: ComparisonSettings) -> Conditions:
     checks.check_baseline(runs, start, settings)
     # Each segment loses its own mean, so a correction could only cost trials.
     update = {"events": choose_events(source, settings), "tmin": start, "baseline": None}
-    trials = load_trials(source, settings.model_copy(update=update))
+    trials = load_trials(source, settings.model_copy(update=update), copies=_COPIES)
     chosen = np.ones(len(trials.data), bool)
     if settings.a is not None:
-        chosen = select_trials(trials.events, trials.metadata, settings.a)
+        with explain_losses(trials.notes):
+            chosen = select_trials(trials.events, trials.metadata, settings.a)
     name = " or ".join(settings.a or ()) or _common_name(trials.events) or "response"
-    _check_counts([name], [chosen.sum()])
+    _check_counts(trials, [name], [chosen.sum()])
     samples = np.rint(trials.times * trials.sfreq)
     n_before = int(np.sum(samples < round(settings.baseline_end * trials.sfreq)))
     first = int(np.sum(samples < round(settings.tmin * trials.sfreq)))
@@ -127,18 +137,22 @@ def _load_baseline(source: Any, settings: ComparisonSettings) -> Conditions:
     window = slice(
         first, first + length if settings.segment == settings.tmax - settings.tmin else None
     )
+    a, rows = trials.data[chosen, :, window], np.tile(np.flatnonzero(chosen), 2)
+    unit = "trial" if settings.unit == "auto" else settings.unit
     return Conditions(
-        trials.data[chosen, :, window],
+        a,
         trials.data[chosen, :, n_before - length : n_before],
         [name, "baseline"],
         trials.times[window],
-        trials.sfreq,
-        list(trials.ch_names),
-        trials.positions,
-        trials.inputs,
+        _without_data(trials, trials.data[chosen, :, :first].astype(np.float32)),
         "baseline",
+        blocks=find_blocks(trials, rows, np.arange(len(rows)) < len(a), unit, paired=True),
         notes=list(trials.notes),
     )
+
+
+def _without_data(trials: Trials, lead: Array) -> Trials:
+    return replace(trials, data=np.empty((0, 0, 0)), lead=lead)
 
 
 def _arrange(
@@ -147,11 +161,15 @@ def _arrange(
     names: list[str],
     settings: ComparisonSettings,
     places: Array | None,
-    *,
-    by_run: bool,
+    runs: list[Run],
+    clocks: Array | None = None,
 ) -> Conditions:
-    """Put the trials in order, and leave out those that no relabelling could move."""
-    _check_counts(names, [mask.sum() for mask in masks])
+    """Put the trials in order, and leave out those that no relabelling could move.
+
+    ``clocks`` is from `shared_clocks`, where each condition was given as recordings of its own.
+    """
+    by_run = clocks is None
+    _check_counts(trials, names, [mask.sum() for mask in masks])
     notes = [*trials.notes, *checks.pairing_notes(trials.notes, settings)]
     if isinstance(settings.paired, str):
         places = metadata_column(trials.metadata, settings.paired, "paired")
@@ -162,7 +180,7 @@ def _arrange(
         both = np.setdiff1d(np.intersect1d(groups[first], groups[second]), [-1])
         first, second = (index[np.isin(groups[index], both)] for index in (first, second))
         lack = "a partner" if settings.paired else f"the other condition in their {settings.within}"
-        _check_counts(names, [len(first), len(second)], f" that have {lack}")
+        _check_counts(trials, names, [len(first), len(second)], f" that have {lack}")
         if lost := int(np.sum(masks)) - len(first) - len(second):
             message = f"For lack of {lack}, {count(lost, 'trial')} had to be left out."
             notes.append(Note("warning", "trial left out", "", message))
@@ -176,19 +194,20 @@ def _arrange(
             first, second = (index[np.argsort(groups[index])] for index in (first, second))
         else:
             scheme, strata = "within", groups[np.append(first, second)]
-    return Conditions(
-        trials.data[first],
-        trials.data[second],
-        names,
-        trials.times,
-        trials.sfreq,
-        list(trials.ch_names),
-        trials.positions,
-        trials.inputs,
-        scheme,
-        strata,
-        notes,
+    rows = np.append(first, second)
+    blocks = find_blocks(
+        trials,
+        rows,
+        np.arange(len(rows)) < len(first),
+        settings.unit,
+        strata=strata,
+        clocks=clocks,
+        recorded=was_recorded(runs),
+        paired=scheme == "paired",
     )
+    source = _without_data(trials, trials.lead[rows] if trials.lead.size else trials.lead)
+    a, b = trials.data[first], trials.data[second]
+    return Conditions(a, b, names, trials.times, source, scheme, strata, blocks, notes)
 
 
 def _strata(
@@ -224,13 +243,6 @@ def _strata(
     )
     notes.append(Note("warning", "runs", "", message))
     return column
-
-
-def _places_in_recording(source: Any, trials: Trials, settings: ComparisonSettings) -> Array:
-    with quiet():
-        runs = open_runs(source)
-    listed = [_list_trials(runs, settings.events, words) for words in (settings.a, settings.b)]
-    return _places(trials, listed, [" or ".join(w or ()) for w in (settings.a, settings.b)])
 
 
 def _list_trials(runs: list[Run], *choices: tuple[str, ...] | None) -> pd.DataFrame:
@@ -269,13 +281,14 @@ def _places(trials: Trials, listed: list[pd.DataFrame], names: list[str]) -> Arr
     return np.array([place.get(key, -1) for key in zip(trials.runs, trials.onsets, strict=True)])
 
 
-def _check_counts(names: list[str], counts: list[int], which: str = "") -> None:
-    for name, number in zip(names, counts, strict=True):
-        if number < 2:
-            raise InputError(
-                f"The condition {name!r} has {count(int(number), 'usable trial')}{which}, too few "
-                "for any p-value to reach alpha: choose more events, or give more runs."
-            )
+def _check_counts(trials: Trials, names: list[str], counts: list[int], which: str = "") -> None:
+    with explain_losses(trials.notes):
+        for name, number in zip(names, counts, strict=True):
+            if number < 2:
+                raise InputError(
+                    f"The condition {name!r} has {count(int(number), 'usable trial')}{which}, too "
+                    "few for any p-value to reach alpha: choose more events, or give more runs."
+                )
 
 
 def _common_name(events: Array) -> str:

@@ -60,7 +60,7 @@ def plot_topomap(result: "ContrastResult", kind: str, axes: Any, show: bool) -> 
 @styled()
 def plot_effects(result: "ContrastResult", axes: Any, show: bool) -> Figure:
     """Draw the top electrodes' effect sizes with their intervals."""
-    rows = ranked(result.electrodes).head(_MOST_EFFECTS)
+    rows = ranked(result.electrodes, result._lead).head(_MOST_EFFECTS)
     figure, panels = get_axes(axes, (1, 2), (7.2, 1.4 + 0.24 * len(rows)), sharey=True)
     places = -np.arange(len(rows))
     measures = (

@@ -113,7 +113,7 @@ def _write(
 ) -> None:
     finding = [
         html.paragraph(result._finding(), lead=True),
-        html.alerts(words.warnings(result)),
+        html.alerts(words.warnings(result)[1]),
         topomap,
         *map(html.paragraph, result._details()),
     ]

@@ -1,18 +1,21 @@
 """The result of a contrast over one window, and what it shares with a time-resolved one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
+import numpy as np
 import pandas as pd
 
+from .._core._console import for_console
 from .._core._errors import check_choice
 from .._core._folders import write_folder
 from .._core._paths import user_path
 from .._core._typing import Array, PathLike
+from ..results._signed import SPECTRUM, WAVEFORM, Signed, spectrum_map, waveform_map
 from ..results._storage import StoredResult
-from ..stats.inference._calibration import METHODS
 from . import _text as words
+from ._methods import methods
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -20,7 +23,7 @@ if TYPE_CHECKING:
     from nibabel import Nifti1Image
 
 Kind = Literal["difference", "a", "b", "z", "effect", "significant"]
-Method = Literal["rmmd", "mmd"]
+Method = Literal["fused", "rmmd", "mmd"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,21 +44,28 @@ class Comparison(StoredResult):
     sd: Array
     settings: dict[str, Any]
     provenance: dict[str, Any]
+    n_blocks: list[int] | None = field(default=None, kw_only=True)
+    data_unit: str = field(default="V", kw_only=True)
+    before_mean: Array | None = field(default=None, kw_only=True)
+    before_sd: Array | None = field(default=None, kw_only=True)
+    freqs: Array | None = field(default=None, kw_only=True)
+    log_power: Array | None = field(default=None, kw_only=True)
 
     @property
     def significant(self) -> dict[str, list[str]]:
-        """The names of the electrodes that are marked after correction, for "rmmd" and "mmd"."""
+        """The names of the electrodes that are marked after correction, for each method."""
         chosen = self.electrodes[self.electrodes["significant"]]
-        return {m: chosen.loc[chosen["method"] == m, "electrode"].tolist() for m in METHODS}
+        return {m: chosen.loc[chosen["method"] == m, "electrode"].tolist() for m in self._methods()}
 
     def summary(self) -> str:
         """Return the finding in plain words, then its warnings and details, a line each."""
-        warnings = [f"Warning: {message}" for message in words.warnings(self)]
-        return "\n".join([self._finding(), *warnings, *self._details()])
+        first, later = ([f"Warning: {text}" for text in part] for part in words.warnings(self))
+        lines = [*first, self._finding(), *later, *self._details(), *words.remarks(self)]
+        return for_console("\n".join(lines))
 
     def methods(self) -> str:
         """Return a paragraph for a paper's methods section, made from the settings."""
-        return words.methods(self)
+        return methods(self)
 
     def save(self, path: PathLike, *, report: bool = True, nifti: bool = False) -> Path:
         """Write the result into a folder, all of it or nothing.
@@ -99,7 +109,7 @@ class Comparison(StoredResult):
             "a" or "b" for a condition's mean, or "difference" for that of ``a`` less that of ``b``,
             in volts. The others have no unit, so plot them with ``scalings=1``: a test's "z" score,
             its MMD² as "effect", or "significant", which is 1 or 0.
-        method : {"rmmd", "mmd"}
+        method : {"fused", "rmmd", "mmd"}
             Whose tests to take.
 
         Returns
@@ -156,7 +166,7 @@ class Comparison(StoredResult):
         """Return a measure with shape (n_electrodes, n_times)."""
         means = {"difference": self.mean[0] - self.mean[1], "a": self.mean[0], "b": self.mean[1]}
         check_choice("kind", kind, [*means, "z", "effect", "significant"])
-        check_choice("method", method, METHODS)
+        check_choice("method", method, self._methods())
         return means[kind].copy() if kind in means else self._over_time(kind, method, band)
 
     def _bands(self) -> list[str | None]:
@@ -164,8 +174,36 @@ class Comparison(StoredResult):
         return [None]
 
     def _strongest(self) -> list[str]:
-        """Return the electrodes in the order of RMMD's z score."""
-        return words.ranked(self.electrodes)["electrode"].tolist()
+        """Return the electrodes in the order of the leading method's evidence."""
+        return words.ranked(self.electrodes, self._lead)["electrode"].tolist()
+
+    def _methods(self) -> list[str]:
+        return list(self.electrodes["method"].unique())
+
+    @property
+    def _lead(self) -> str:
+        """The method that words and figures lead with. Results of release 0.1 have no other."""
+        return "fused" if "fused" in self._methods() else "rmmd"
+
+    def _shown(self) -> tuple[Array, Array, Array]:
+        """Return the times, means and deviations, from before the window if they are known."""
+        if self.before_mean is None or self.before_sd is None:
+            return self.times, self.mean, self.sd
+        earlier = self.times[0] + np.arange(-self.before_mean.shape[-1], 0) / self.sfreq
+        pairs = (earlier, self.times), (self.before_mean, self.mean), (self.before_sd, self.sd)
+        times, mean, sd = (np.concatenate(pair, axis=-1) for pair in pairs)
+        return times, mean, sd
+
+    def _signed(self) -> Signed:
+        times, mean, _ = self._shown()
+        if not np.isfinite(mean).all():
+            times, mean = self.times, self.mean
+        variance, n_lead = np.nan_to_num(self.sd**2).mean(axis=-1), len(times) - len(self.times)
+        wave = waveform_map(mean, times, n_lead=n_lead, variance=variance, unit=self.data_unit)
+        maps = {WAVEFORM: wave}
+        if self.log_power is not None and self.freqs is not None:
+            maps[SPECTRUM] = spectrum_map(self.log_power, self.freqs)
+        return Signed(self.conditions, self.n_trials, self.ch_names, self.positions, maps)
 
     def _over_time(self, column: str, method: str, band: str | None) -> Array:
         raise NotImplementedError
@@ -177,8 +215,11 @@ class Comparison(StoredResult):
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        counts = ", ".join(f"{len(names)} by {m.upper()}" for m, names in self.significant.items())
-        n_warnings = len(words.warnings(self))
+        counts = ", ".join(
+            f"{len(names)} by {m if m == 'fused' else m.upper()}"
+            for m, names in self.significant.items()
+        )
+        n_warnings = sum(map(len, words.warnings(self)))
         caution = f", {n_warnings} warning{'s' * (n_warnings > 1)}" if n_warnings else ""
         return (
             f"<{type(self).__name__} | {words.title(self)}, {len(self.ch_names)} electrodes, "
@@ -198,17 +239,22 @@ class ContrastResult(Comparison):
         The names of ``a`` and ``b``.
     n_trials : list of int
         The trials of each that were compared.
+    n_blocks : list of int or None
+        The blocks of each, if whole blocks were permuted.
     design : {"independent", "within", "paired", "baseline"}
         How the trials were relabelled.
     electrodes : pandas.DataFrame
-        One row for each method and electrode: ``method, electrode``; the test's ``statistic, z,
-        component`` ("distance", "entropy", or "penalized" for a fixed kappa), ``pvalue,
-        pvalue_corrected, significant``; MMD² with its 95% interval as ``effect, effect_low,
-        effect_high``; and the entropy of ``a`` less that of ``b`` as ``entropy, entropy_low,
-        entropy_high``, which is positive if ``a`` varies more.
+        One row for each method ("rmmd", "mmd", "fused") and electrode: ``method, electrode``; the
+        test's ``statistic, z, component, pvalue, pvalue_corrected, significant``; MMD² with its 95%
+        interval as ``effect, effect_low, effect_high``; and the entropy of ``a`` less that of ``b``
+        as ``entropy, entropy_low, entropy_high``, which is positive if ``a`` varies more. RMMD's
+        component is "distance", "entropy", or "penalized" for a fixed kappa. The fused test's is
+        "waveform", with ``latency`` (s) and ``difference_uv``; "spectrum", with ``fmin, fmax`` (Hz)
+        and ``difference_db``; "variability", with ``difference_db``; or "distribution".
+        Differences are ``a`` less ``b``, and ``carried_by`` says it all in words.
     regions : pandas.DataFrame
         The same for the whole "scalp" and each named set, with ``region, n_electrodes``. They are
-        a family of their own.
+        a family of their own. The fused rows' differences are those at ``peak_electrode``.
     notes : pandas.DataFrame
         What was renamed, left out or looks wrong: ``level, kind, item, message``.
     ch_names : list of str
@@ -222,6 +268,14 @@ class ContrastResult(Comparison):
     mean, sd : array, shape (2, n_electrodes, n_times)
         Each condition's mean and standard deviation over trials, in volts. For the design "within",
         the strata's means are weighted as in the test, and the deviation is that inside them.
+    before_mean, before_sd : array, shape (2, n_electrodes, n_before), or None
+        The same for the samples that lead up to the window, which no test sees.
+    data_unit : str
+        "V", or "V/m²" for a current source density.
+    freqs : array, shape (n_freqs,), or None
+        The frequencies of ``log_power`` in Hz.
+    log_power : array, shape (2, n_electrodes, n_freqs), or None
+        Each condition's mean over trials of the power in dB.
     settings : dict
         Every option that can change the result, by its name.
     provenance : dict

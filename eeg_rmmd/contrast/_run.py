@@ -5,17 +5,32 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._core._resources import Map, threads
 from .._core._settings import takes
 from .._core._typing import Array
 from ..io._files import subject_name
 from ..sensors._names import resolve_names
 from ..stats._validate import as_penalties
+from ..stats.conditions._carriers import carrier, speaker
+from ..stats.conditions._fused import (
+    fuse_family,
+    fuse_region,
+    gather,
+    join_families,
+    region_evidence,
+)
 from ..stats.conditions._scan import EFFECTS, Scan, maximum_pvalues, scan
 from ..stats.views._features import band_power
+from ..stats.views._look import Sampling
+from ..stats.views._table import VIEWS, View
 from ._conditions import Conditions, load_conditions
+from ._fused import carrier_columns, choose_views, explain, fused_columns
 from ._result import ContrastResult
 from ._settings import SCALP, ContrastSettings
-from ._steps import describe, draw_design, prepare, score_columns, warned
+from ._steps import Plan, describe, draw_design, prepare, score_columns, warned
+
+# An electrode with a corrected p-value up to this explains its region's finding too.
+_TELLING = 0.05
 
 
 @takes(ContrastSettings, without=("against_baseline", "baseline_end"))
@@ -29,10 +44,11 @@ def compare_conditions(
     verbose: bool | None = None,
     **options: Any,
 ) -> ContrastResult:
-    """Test at each electrode whether two conditions' trials differ, with RMMD and with MMD.
+    """Test at each electrode whether two conditions' trials differ, and say how.
 
-    The tests compare whole distributions of single trials, so they see changes of power,
-    variability and latency as well as of the mean. All electrodes share one set of permutations,
+    The "fused" test looks at each trial's waveform, spectrum and distribution at once, and names
+    what carried a finding. "rmmd" and "mmd" compare the trials as they are, as in the paper. All
+    electrodes share one set of permutations,
     whose maximum holds the family-wise error. The whole scalp gets one further test.
 
     Parameters
@@ -51,6 +67,14 @@ def compare_conditions(
         Permute only within each "run" of ``recording``, or within each value of a metadata column,
         such as a block, in each run. "auto" is "run" if there are several and each holds both
         conditions.
+    unit : str
+        What is permuted: each "trial"; each "block", an unbroken stretch of one condition; or the
+        blocks that a metadata column (or "run") names. "auto" takes blocks if the conditions change
+        far less often than in a random order. With too few blocks to reach ``alpha``, trials are
+        permuted, and the summary opens with a warning.
+    views : str, list of str, or None
+        Restrict the fused test to some of "waveform", "spectrum" and "distribution". The default is
+        all that the window allows, or for band power the spectrum within the bands.
     regions : dict or None
         Names with lists of electrodes. Each set gets one joint test, like the whole scalp.
     features : {"waveform", "band_power"}
@@ -90,8 +114,9 @@ def compare_conditions(
     Warns
     -----
     ResultWarning
-        If the conditions were prepared differently, their runs or pairs are in doubt, or a fixed
-        kappa has no power. Warnings about the data are in the result's ``notes`` and ``summary()``.
+        If the conditions were prepared differently or cannot be told from time, their runs or pairs
+        are in doubt, or a fixed kappa has no power. Warnings about the data are in the result's
+        ``notes`` and ``summary()``.
 
     See Also
     --------
@@ -103,7 +128,7 @@ def compare_conditions(
     >>> import eeg_rmmd as er
     >>> epochs = er.simulate_conditions(effect="power", n_trials=60, sfreq=128, source="C3").data
     >>> result = er.compare_conditions(epochs["a"], epochs["b"])
-    >>> "C3" in result.significant["rmmd"]
+    >>> "C3" in result.significant["fused"]
     True
     >>> er.compare_conditions("a", "b", recording=epochs).significant == result.significant
     True
@@ -172,48 +197,108 @@ def compare_trials(
     verbose: bool | None = None,
 ) -> ContrastResult:
     """Test conditions that were loaded with the same settings."""
-    names, penalties = conditions.ch_names, as_penalties(settings.kappa)
+    names = conditions.ch_names
     regions = {SCALP: names} | {
         region: resolve_names(members, names, option=f"the region {region!r}")
         for region, members in (settings.regions or {}).items()
     }
-    design = draw_design(conditions, settings, 1, n_jobs)
+    members = [np.array([names.index(member) for member in one]) for one in regions.values()]
+    plan = draw_design(conditions, settings, 1, n_jobs)
+    sampling = conditions.sampling(settings.used_bands.values())
+    views = choose_views(settings.views, sampling, len(conditions.times), plan.notes)
+    single, joint = _kernel_tests(conditions, settings, plan, members, n_jobs, verbose)
+    with threads(n_jobs) as run:
+        fused = _fused_tests(conditions, sampling, [VIEWS[v] for v in views], plan, members, run)
+    sizes = list(map(len, members))
+    return ContrastResult(
+        electrodes=_table({"electrode": names}, single, fused[0], settings),
+        regions=_table({"region": list(regions), "n_electrodes": sizes}, joint, fused[1], settings),
+        **describe(conditions, plan, settings, name, views),
+    )
+
+
+def _kernel_tests(
+    conditions: Conditions,
+    settings: ContrastSettings,
+    plan: Plan,
+    regions: list[Array],
+    n_jobs: int | None,
+    verbose: bool | None,
+) -> tuple[Scan, Scan]:
+    """Return RMMD's and MMD's tests of the electrodes, and of the regions."""
+    penalties, bands = as_penalties(settings.kappa), settings.used_bands
 
     def features(electrode: int) -> Array:
         rows = conditions.rows(electrode)
-        bands = settings.used_bands
         return band_power(rows, conditions.sfreq, bands) if bands else rows
 
     def run(rows: Any, n_units: int, verbose: bool | None) -> Scan:
         return scan(
-            rows, n_units, design, penalties, intervals=True, n_jobs=n_jobs, verbose=verbose
+            rows, n_units, plan.design, penalties, intervals=True, n_jobs=n_jobs, verbose=verbose
         )
 
-    single = run(lambda electrode: [features(electrode)], len(names), verbose)
-    members = [[names.index(member) for member in region] for region in regions.values()]
+    single = run(lambda electrode: [features(electrode)], len(conditions.ch_names), verbose)
     # In units of its own kernel width, a noisy electrode weighs no more than a quiet one.
-    joint = run(
-        lambda region: [np.hstack([features(e) / single.sigma[e, 0] for e in members[region]])],
+    return single, run(
+        lambda region: [np.hstack([features(e) / single.sigma[e, 0] for e in regions[region]])],
         len(regions),
         False,
     )
-    sizes = list(map(len, members))
-    return ContrastResult(
-        electrodes=_table({"electrode": names}, single, settings),
-        regions=_table({"region": list(regions), "n_electrodes": sizes}, joint, settings),
-        **describe(conditions, design, settings, name),
+
+
+def _fused_tests(
+    conditions: Conditions,
+    sampling: Sampling,
+    views: list[View],
+    plan: Plan,
+    regions: list[Array],
+    run: Map,
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the fused test's columns for the electrodes, and for the regions."""
+    names, n_times = conditions.ch_names, len(conditions.times)
+    shape = len(names), len(plan.shares) * n_times
+    looks = gather(conditions.rows, shape, sampling, views, plan.design, run)
+    single = fuse_family(looks)
+    carriers = [
+        explain(single, electrode, conditions.rows(electrode), plan.shares, sampling)
+        for electrode in range(len(names))
+    ]
+    tests, peaks, joint_carriers = [], [], []
+    corrected = single.corrected
+    for members in regions:
+        joint = region_evidence(conditions.rows(members), sampling, views, plan.design, run)
+        tests.append(test := fuse_region(joint, looks, members))
+        peak = members[single.scores[members, 0].argmax()]
+        found, name = carriers[peak], speaker(test, 0, sampling, n_times)
+        if name in joint and corrected[peak] > _TELLING:
+            squares = {name: joint[name].squares[0]}
+            peak = members[looks[name].squares[members, squares[name].argmax()].argmax()]
+            found = carrier(name, squares, conditions.rows(peak), plan.shares, sampling)
+        peaks.append(names[peak])
+        joint_carriers.append(found)
+    family = join_families(tests)
+    words = conditions.times[0], conditions.source.unit
+    return (
+        fused_columns(single) | {"pvalue_corrected": corrected} | carrier_columns(carriers, *words),
+        fused_columns(family)
+        | {"pvalue_corrected": family.corrected, "peak_electrode": peaks}
+        | carrier_columns(joint_carriers, *words),
     )
 
 
-def _table(units: dict[str, Any], found: Scan, settings: ContrastSettings) -> pd.DataFrame:
-    tables = []
-    for method, scores in found.methods.items():
-        corrected = maximum_pvalues(scores).ravel()
-        tables.append(
-            {"method": method}
-            | units
-            | score_columns(scores)
-            | {"pvalue_corrected": corrected, "significant": corrected <= settings.alpha}
-            | dict(zip(EFFECTS, found.effects[:, 0].T, strict=True))
-        )
+def _table(
+    units: dict[str, Any], found: Scan, fused: dict[str, Any], settings: ContrastSettings
+) -> pd.DataFrame:
+    methods = {
+        method: score_columns(scores) | {"pvalue_corrected": maximum_pvalues(scores).ravel()}
+        for method, scores in found.methods.items()
+    }
+    tables = [
+        {"method": method}
+        | units
+        | columns
+        | {"significant": columns["pvalue_corrected"] <= settings.alpha}
+        | dict(zip(EFFECTS, found.effects[:, 0].T, strict=True))
+        for method, columns in (methods | {"fused": fused}).items()
+    ]
     return pd.concat(map(pd.DataFrame, tables), ignore_index=True)

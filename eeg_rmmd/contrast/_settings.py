@@ -6,7 +6,9 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, PositiveFloat, field_validator, model_validator
 
+from .._core._errors import check_choice
 from ..stats.views._features import BANDS
+from ..stats.views._table import VIEWS
 from ..trials._analysis import AnalysisSettings
 
 SCALP = "scalp"
@@ -21,6 +23,8 @@ class ComparisonSettings(AnalysisSettings):
     baseline_end: float = 0.0
     paired: bool | str = False
     within: str | None = "auto"
+    unit: str = "auto"
+    views: tuple[str, ...] | None = None
     reference: str | tuple[str, ...] = "file"
 
     @field_validator("a", "b", mode="before")
@@ -42,9 +46,24 @@ class ComparisonSettings(AnalysisSettings):
         # Neither a command line nor a TOML file has None.
         return None if isinstance(value, str) and value.casefold() == "none" else value
 
+    @field_validator("views", mode="before")
+    @classmethod
+    def _as_views(cls, value: Any) -> Any:
+        if value is None:
+            return None
+        names = list(value) if isinstance(value, list | tuple | set) else [value]
+        for name in names or [value]:
+            check_choice("A view", name, VIEWS)
+        return tuple(name for name in VIEWS if name in names)
+
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         if self.against_baseline:
+            if self.unit == "block":
+                raise ValueError(
+                    "Against the baseline there is one condition, and so no blocks of conditions: "
+                    "leave out unit, or name a metadata column."
+                )
             if self.b is not None or self.paired or self.within not in ("auto", None):
                 raise ValueError(
                     "Against the baseline each trial is paired with itself: leave out b, paired "
@@ -110,6 +129,8 @@ class TimeSettings(ComparisonSettings):
 
     @model_validator(mode="after")
     def _check_window(self) -> Self:
+        if self.used_bands and self.views not in (None, ("spectrum",)):
+            raise ValueError("Tests by band see only the spectrum: leave out views.")
         if self.window is not None and self.window > self.tmax - self.tmin + 1e-9:
             raise ValueError(
                 f"A window of {self.window:g} s does not fit between tmin ({self.tmin:g} s) and "

@@ -1,6 +1,6 @@
 """The result of a contrast over sliding windows and frequency bands."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
@@ -9,7 +9,6 @@ import pandas as pd
 
 from .._core._errors import InputError, check_choice
 from .._core._typing import Array
-from ..stats.inference._calibration import METHODS
 from . import _text as words
 from ._result import Comparison, Kind, Method
 
@@ -33,6 +32,8 @@ class TimeResolvedResult(Comparison):
         for waveforms); the window's centre and ends, ``time, tmin, tmax``; ``statistic, z,
         component, pvalue, pvalue_corrected, significant``; ``cluster`` (0 for none); MMD² as
         ``effect``; and for bands ``power_db``, the mean log power of ``a`` less that of ``b``.
+        The fused rows say what carried them as in `ContrastResult`, if their own p-value is 0.05
+        or less; the others' component is "none".
     electrodes : pandas.DataFrame
         One row for each method and electrode: its strongest test's ``band, time, statistic, z,
         component``; ``pvalue``, corrected over this electrode's tests only; and the smallest
@@ -40,6 +41,11 @@ class TimeResolvedResult(Comparison):
     clusters : pandas.DataFrame
         One row a cluster, none for ``correction="max"``: ``method, cluster, band, tmin, tmax,
         n_electrodes, peak_electrode, peak_time, mass, pvalue, significant``.
+    map_freqs, map_db : array or None
+        For tests by band: frequencies in Hz, and the difference in power there, with shape
+        (n_electrodes, n_freqs, n_windows).
+    n_blocks, before_mean, before_sd, data_unit, freqs, log_power
+        As in `ContrastResult`.
     name, conditions, n_trials, design, notes, ch_names, positions, sfreq, times, mean, sd
         As in `ContrastResult`. A baseline's mean is 0 and its ``sd`` is NaN.
     settings, provenance : dict
@@ -51,6 +57,8 @@ class TimeResolvedResult(Comparison):
 
     tests: pd.DataFrame
     clusters: pd.DataFrame
+    map_freqs: Array | None = field(default=None, kw_only=True)
+    map_db: Array | None = field(default=None, kw_only=True)
 
     def to_data_frame(self) -> pd.DataFrame:
         """Return a copy of the table of tests."""
@@ -144,7 +152,7 @@ class TimeResolvedResult(Comparison):
 
     def _grid(self, column: str, method: str) -> Array:
         """Return a column of the tests with shape (n_electrodes, n_bands, n_windows)."""
-        check_choice("method", method, METHODS)
+        check_choice("method", method, self._methods())
         values = self.tests.loc[self.tests["method"] == method, column].to_numpy()
         return values.reshape(len(self.ch_names), len(self._bands()), -1)
 

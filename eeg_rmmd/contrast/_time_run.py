@@ -10,19 +10,23 @@ from scipy import special
 
 from .._core._errors import InputError
 from .._core._notes import Note
+from .._core._resources import threads
 from .._core._settings import takes
 from .._core._typing import Array
 from .._core._words import list_names
 from ..io._files import subject_name
 from ..stats._validate import as_penalties
-from ..stats.conditions._scan import TIE, Scores, maximum_pvalues, scan
+from ..stats.conditions._scan import Scores, maximum_pvalues, scan
 from ..stats.inference._clusters import Clusters, cluster_test, grid_edges
+from ..stats.inference._pvalues import TIE_SINGLE
 from ..stats.views._features import band_power
 from ._conditions import Conditions, load_conditions
 from ._export import neighbours
+from ._fused import carrier_columns, choose_views
 from ._settings import TimeSettings
 from ._steps import describe, draw_design, prepare, score_columns, warned
 from ._time_result import TimeResolvedResult
+from ._windows import Windows, fused_windows
 
 
 @takes(TimeSettings, only=("window", "step", "features", "bands", "correction", "cluster_alpha"))
@@ -98,11 +102,13 @@ def compare_windows(
     starts, width = _plan_windows(conditions, settings)
     bands, names = settings.used_bands, conditions.ch_names
     n_bands = len(bands) or 1
-    design = draw_design(conditions, settings, n_bands * len(starts), n_jobs)
-    edges, notes = None, []
+    plan = draw_design(conditions, settings, n_bands * len(starts), n_jobs)
+    edges = None
     if settings.correction == "cluster":
-        edges = grid_edges(neighbours(conditions.positions), n_bands, len(starts))
-        notes = _unplaced(conditions)
+        edges = grid_edges(neighbours(conditions.source.positions), n_bands, len(starts))
+        plan.notes.extend(_unplaced(conditions))
+    samplings = [conditions.sampling([band]) for band in bands.values()] or [conditions.sampling()]
+    views = [choose_views(settings.views, one, width, plan.notes) for one in samplings]
 
     power_db = np.full((len(names), n_bands, len(starts)), np.nan)
 
@@ -111,13 +117,22 @@ def compare_windows(
         if not bands:
             return segments
         power = np.stack([band_power(rows, conditions.sfreq, bands) for rows in segments])
-        power_db[electrode] = 10 / math.log(10) * (design.shares @ power).T
+        power_db[electrode] = 10 / math.log(10) * (plan.shares @ power).T
         return (rows[:, [band]] for band in range(n_bands) for rows in power)
 
     penalties = as_penalties(settings.kappa)
     found = scan(
-        features, len(names), design, penalties, intervals=False, n_jobs=n_jobs, verbose=verbose
+        features,
+        len(names),
+        plan.design,
+        penalties,
+        intervals=False,
+        n_jobs=n_jobs,
+        verbose=verbose,
     )
+    windows = Windows(conditions, starts, width)
+    with threads(n_jobs) as run:
+        fused, carriers = fused_windows(windows, samplings, views, plan, found.methods["rmmd"], run)
 
     electrode, band, start = (
         index.ravel() for index in np.meshgrid(names, range(n_bands), starts, indexing="ij")
@@ -133,10 +148,12 @@ def compare_windows(
         }
     )
     effects = {"effect": found.effects.ravel(), "power_db": power_db.ravel()}
+    carried = carrier_columns(carriers, tmin, conditions.source.unit)
     tables = [
         _decide(grid, method, scores, effects, edges, settings)
         for method, scores in found.methods.items()
     ]
+    tables.append(_decide(grid, "fused", fused, effects | carried, edges, settings))
     tests, electrodes, clusters = (
         pd.concat(part, ignore_index=True) for part in zip(*tables, strict=True)
     )
@@ -146,7 +163,8 @@ def compare_windows(
         tests=tests,
         electrodes=electrodes,
         clusters=clusters,
-        **describe(conditions, design, used, name, notes),
+        **(windows.power_map(plan.shares, bands) if bands else {}),
+        **describe(conditions, plan, used, name, max(views, key=len)),
     )
 
 
@@ -185,19 +203,18 @@ def _decide(
         corrected = maximum_pvalues(scores).ravel()
     else:
         threshold = -special.ndtri(settings.cluster_alpha)
-        clusters = cluster_test(scores.z.reshape(len(grid), -1), edges, threshold, TIE)
+        clusters = cluster_test(scores.z.reshape(len(grid), -1), edges, threshold, TIE_SINGLE)
         corrected = np.append(1, clusters.pvalue)[clusters.number]
     tests = grid.assign(
         **score_columns(scores),
         pvalue_corrected=corrected,
         significant=corrected <= settings.alpha,
         cluster=clusters.number,
-        **effects,
-    )
+    ).assign(**effects)
     tests.insert(0, "method", method)
 
     shape = scores.pvalue.shape
-    peaks = tests.iloc[np.arange(shape[0]) * shape[1] + scores.z[..., 0].argmax(axis=1)]
+    peaks = tests.iloc[np.arange(shape[0]) * shape[1] + scores.ranked[..., 0].argmax(axis=1)]
     lowest = corrected.reshape(shape).min(axis=1)
     electrodes = peaks[
         ["method", "electrode", "band", "time", "statistic", "z", "component"]
@@ -205,6 +222,7 @@ def _decide(
         pvalue=maximum_pvalues(scores, axis=1).min(axis=1),
         pvalue_corrected=lowest,
         significant=lowest <= settings.alpha,
+        **peaks.loc[:, "latency":] if method == "fused" else {},
     )
     return tests, electrodes, _cluster_table(tests, clusters, settings.alpha)
 
@@ -227,6 +245,6 @@ def _cluster_table(tests: pd.DataFrame, clusters: Clusters, alpha: float) -> pd.
 
 
 def _unplaced(conditions: Conditions) -> list[Note]:
-    names = np.array(conditions.ch_names)[~np.isfinite(conditions.positions).all(axis=1)]
+    names = np.array(conditions.ch_names)[~np.isfinite(conditions.source.positions).all(axis=1)]
     message = f"Without a position, {list_names(names.tolist())} can form clusters over time only."
     return [Note("warning", "no position", "", message)] if len(names) else []

@@ -34,7 +34,7 @@ def test_the_command_writes_what_the_function_returns(file, tmp_path, capsys):
     pd.testing.assert_frame_equal(saved.electrodes, expected.electrodes)
     assert (saved.summary(), saved.methods()) == (expected.summary(), expected.methods())
     assert (
-        pd.read_csv(tmp_path / "regions.tsv", sep="\t")["region"].tolist() == ["scalp", "motor"] * 2
+        pd.read_csv(tmp_path / "regions.tsv", sep="\t")["region"].tolist() == ["scalp", "motor"] * 3
     )
     assert nibabel.load(tmp_path / "z.nii").shape == (32, 32, 39)
     assert (tmp_path / "topomap.png").exists()
@@ -102,5 +102,5 @@ def test_the_benchmark_prints_and_writes_its_tables(tmp_path, capsys):
     flags = ["--only", "levels,coverage", "--n-repetitions", "1", "--out", str(tmp_path)]
     assert main(["benchmark", "eeg", *flags]) == 0
     assert "Against the baseline" in capsys.readouterr().out
-    assert set(pd.read_csv(tmp_path / "levels.tsv", sep="\t")["test"]) == {"rmmd", "mmd"}
+    assert set(pd.read_csv(tmp_path / "levels.tsv", sep="\t")["test"]) == {"fused", "rmmd", "mmd"}
     assert main(["benchmark", "eeg", "--only", "real", "--data", str(tmp_path)]) == 2

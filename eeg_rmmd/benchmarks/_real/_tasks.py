@@ -91,7 +91,7 @@ class Subject:
 
 @cache
 def load(data: Path, name: str) -> list[Subject]:
-    """Return a task's subjects, prepared with MNE alone so that every test meets the same trials."""
+    """Return a task's subjects, prepared with MNE alone: every test meets the same trials."""
     task, subjects = TASKS[name], []
     with mne.use_log_level("error"):
         for files in task.subjects:

@@ -6,8 +6,9 @@ import numpy as np
 from scipy import special
 
 from ..._core._typing import Array
+from ..designs._features import unit_terms
 from ..designs._trials import Design, Reduced
-from ..inference._forms import square_traces
+from ..inference._forms import Forms, square_traces
 
 _TAIL = 0.025  # on each side of a 95% interval
 
@@ -29,11 +30,16 @@ def distance_interval(design: Design, reduced: Reduced) -> tuple[float, float]:
     terms -= shift
     terms -= shift.T
     np.fill_diagonal(terms, 0)
-    size = float(np.linalg.norm(terms))
+    return _interval(design, estimate, rows, terms)
+
+
+def _interval(design: Design, estimate: float, rows: Array, noise: Array) -> tuple[float, float]:
+    """Return it from each unit's term along the difference, and the noise's quadratic form."""
+    size = float(np.linalg.norm(noise))
     if size < 1e-12:
         return max(estimate, 0.0), max(estimate, 0.0)
     null_variance = 2 * size**2
-    null_scale = size * max(square_traces((terms / size).astype(np.float32))[0], 0.05)
+    null_scale = size * max(square_traces((noise / size).astype(np.float32))[0], 0.05)
     # The jackknife's variance is 4 scale MMD² + 2 null_variance, which gives the scale along the
     # difference itself. The second term below makes that the null's scale when there is none.
     jackknife = 4 * (rows @ rows) * (len(rows) / (len(rows) - 2)) ** 2
@@ -66,9 +72,9 @@ def own_means(kernel: Array, m: int) -> Array:
     return np.concatenate([(k.sum(axis=1) - k.diagonal()) / (len(k) - 1) for k in blocks])
 
 
-def entropy_difference(design: Design, reduced: Reduced, means: Array) -> tuple[float, ...]:
+def entropy_difference(design: Design, forms: Forms, means: Array) -> tuple[float, ...]:
     """Return H(P) - H(Q) in nats and its 95% jackknife interval; ``means`` is from `own_means`."""
-    a, b = float(reduced.forms.mix(a=1).observed), float(reduced.forms.mix(b=1).observed)
+    a, b = float(forms.mix(a=1).observed), float(forms.mix(b=1).observed)
     if min(a, b) <= 0:
         return math.nan, math.nan, math.nan
     influence = [
@@ -78,3 +84,15 @@ def entropy_difference(design: Design, reduced: Reduced, means: Array) -> tuple[
     reach = -special.stdtrit(min(design.m, design.n) - 1, _TAIL)
     margin = reach * design.standard_error(np.concatenate(influence))
     return math.log(b / a), math.log(b / a) - margin, math.log(b / a) + margin
+
+
+def feature_effects(design: Design, forms: Forms, features: Array) -> tuple[float, ...]:
+    """Return `distance_interval` and then `entropy_difference`, from a kernel's features."""
+    parts = np.split(features, [design.m])
+    centres = [part.mean(axis=0) for part in parts]
+    residuals = np.vstack([part - centre for part, centre in zip(parts, centres, strict=True)])
+    terms = unit_terms(design, residuals.T) * design.weights[0, 0]
+    rows = (design.shares @ features) @ terms
+    interval = _interval(design, float(forms.mix(mmd=1).observed), rows, terms @ terms.T)
+    means = np.concatenate([part @ centre for part, centre in zip(parts, centres, strict=True)])
+    return *interval, *entropy_difference(design, forms, means.astype(float))

@@ -81,6 +81,9 @@ def gather(
         looks = _looks(Batch(trials(tests), sampling), views)
         return {look.name: _evidence(look, design) for look in looks}
 
+    if not views:
+        nothing = np.zeros((shape[0], 1 + design.n_resamples), np.float32)
+        return {"none": Evidence(1.0, nothing, nothing[:, :0])}
     parts = list(run(see, _batches(*shape)))
     return {
         name: Evidence(
@@ -121,7 +124,7 @@ def region_evidence(
         found = []
         for look in _looks(Batch(mixed[tests], sampling), joint):
             squares = _squares(look.values, design)
-            found.append((look._replace(values=None), _soft(squares, look, design), squares.sum(0)))
+            found.append((look, _soft(squares, look, design), squares.sum(axis=0)))
         return found
 
     sums: dict[str, Array] = {}
@@ -132,6 +135,7 @@ def region_evidence(
             single.setdefault(look.name, []).append(evidence)
     looks = {}
     for look, _, _ in found:
+        assert look.prior is not None
         total, evenly = sums[look.name], np.full(len(mixed), 1 / len(mixed))
         # The sum over mixtures is taken as a scaled chi-square, with its own two moments.
         mean, variance = (f(total, axis=1, keepdims=True) + 1e-6 for f in (np.mean, np.var))
@@ -148,6 +152,12 @@ def fuse_region(joint: dict[str, Evidence], single: dict[str, Evidence], members
     own = {name: look._replace(values=look.values[members]) for name, look in single.items()}
     best = fuse_family(own).scores.max(axis=0, keepdims=True)
     return fuse_family(joint | {"electrode": Evidence(_SINGLE, best, np.empty((1, 0)))})
+
+
+def join_families(tests: Sequence[Fused]) -> Fused:
+    """Return single tests, such as regions', as one family in which all have the same share."""
+    z = np.concatenate([test.z for test in tests])
+    return Fused(z, z, {}, {})
 
 
 def _batches(n_tests: int, n_values: int) -> list[Array]:
@@ -169,6 +179,7 @@ def _evidence(look: Look, design: Relabellings) -> Evidence:
 
 
 def _soft(squares: Array, look: Look, design: Relabellings) -> Array:
+    assert look.prior is not None
     return soft_maximum(chi_square_evidence(squares, len(design.weights)), look.prior)
 
 
@@ -180,7 +191,8 @@ def _squares(features: Array, design: Relabellings) -> Array:
     rounding = 1e-5 * np.abs(features).mean(axis=-1, keepdims=True) * terms.shape[-1] ** 0.5
     terms /= np.where(size > rounding, size, np.inf)
     flat = terms.reshape(-1, terms.shape[-1])
-    squares = np.square(flat @ design.weights[0].T)
+    squares = flat @ design.weights[0].T
+    squares *= squares
     for contrast in design.weights[1:]:
         squares += np.square(flat @ contrast.T)
     return squares.reshape(*terms.shape[:-1], -1)

@@ -1,7 +1,7 @@
 """Many tests between two conditions, all on one set of relabellings."""
 
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -10,15 +10,19 @@ from ..._core._progress import progress
 from ..._core._resources import check_memory, count_workers, threads
 from ..._core._typing import Array
 from .._validate import Penalties
+from ..designs._blocks import BlockDesign
+from ..designs._features import feature_forms
 from ..designs._trials import Design
 from ..inference._calibration import METHODS, Calibration
-from ..inference._forms import stack_forms
+from ..inference._forms import Forms, stack_forms
 from ..inference._pvalues import TIE_SINGLE, max_pvalues
 from ..inference._tails import largest_score
 from ..kernels._kernels import gaussian_matrix
-from ._effects import distance_interval, entropy_difference, own_means
+from ..kernels._low_rank import RANK, gaussian_features
+from ._effects import distance_interval, entropy_difference, feature_effects, own_means
 
-TIE = TIE_SINGLE
+# Beyond this many trials, a low-rank feature map stands in for the kernel matrix.
+MOST_EXACT = 2000
 EFFECTS = ("effect", "effect_low", "effect_high", "entropy", "entropy_low", "entropy_high")
 
 
@@ -29,6 +33,12 @@ class Scores(NamedTuple):
     pvalue: Array
     component: Array
     z: Array  # (..., 1 + n_resamples), the observed first; close to standard normal under the null
+    common: Array | None = None  # like z, if another scale is to be corrected by its maximum
+
+    @property
+    def ranked(self) -> Array:
+        """The values whose maximum corrects the tests."""
+        return self.z if self.common is None else self.common
 
 
 class Scan(NamedTuple):
@@ -42,7 +52,7 @@ class Scan(NamedTuple):
 def scan(
     features: Callable[[int], Iterable[Array]],
     n_units: int,
-    design: Design,
+    design: Design | BlockDesign,
     penalties: Penalties,
     *,
     intervals: bool,
@@ -50,21 +60,12 @@ def scan(
     verbose: bool | None = None,
 ) -> Scan:
     """Run each unit's tests. ``features(unit)`` gives a test's (n_trials, n_features) at a time."""
-    calibration = Calibration(penalties, "permutation", TIE)
+    calibration = Calibration(penalties, "permutation", TIE_SINGLE)
 
     def test_unit(unit: int) -> tuple[list[Scores], Array, Array]:
-        forms, sigmas, effects = [], [], []
-        for rows in features(unit):
-            kernel, sigma = gaussian_matrix(rows)
-            means = own_means(kernel, design.m) if intervals else None
-            reduced = design.reduce(kernel)
-            effect = [float(reduced.forms.mix(mmd=1).observed)]
-            if means is not None:
-                effect += distance_interval(design, reduced)
-                effect += entropy_difference(design, reduced, means)
-            forms.append(design.resample(reduced))
-            sigmas.append(sigma)
-            effects.append(effect)
+        forms, sigmas, effects = zip(
+            *(_test(rows, design, intervals) for rows in features(unit)), strict=True
+        )
         parts = calibration.parts(stack_forms(forms))
         scores = []
         for method in METHODS:
@@ -80,15 +81,42 @@ def scan(
         steps = progress(run(test_unit, range(n_units)), "Testing", total=n_units, verbose=verbose)
         scores, sigmas, effects = zip(*steps, strict=True)
     methods = {
-        method: Scores(*map(np.array, zip(*units, strict=True)))
+        method: Scores(*map(np.array, zip(*(unit[:4] for unit in units), strict=True)))
         for method, units in zip(METHODS, zip(*scores, strict=True), strict=True)
     }
     return Scan(methods, np.array(sigmas), np.array(effects))
 
 
+def _test(
+    rows: Array, design: Design | BlockDesign, intervals: bool
+) -> tuple[Forms, float, list[float]]:
+    """Return one test's forms at every relabelling, its kernel's width, and its effects."""
+    is_exact = len(rows) <= MOST_EXACT
+    matrix, sigma = gaussian_matrix(rows) if is_exact else gaussian_features(rows)
+    if isinstance(design, BlockDesign):
+        # A block is one observation: the mean of its trials' embeddings.
+        matrix = design.means(matrix.T).T
+        if is_exact:
+            matrix = design.means(matrix)
+        elif len(matrix) <= MOST_EXACT:
+            matrix, is_exact = matrix @ matrix.T, True
+        design = cast(Design, design.units)
+    more: tuple[float, ...] = ()
+    if is_exact:
+        means = own_means(matrix, design.m) if intervals else None
+        reduced = design.reduce(matrix)
+        observed, forms = reduced.forms, design.resample(reduced)
+        if means is not None:
+            more = *distance_interval(design, reduced), *entropy_difference(design, observed, means)
+    else:
+        observed = forms = feature_forms(design, matrix.astype(np.float32, copy=False))
+        more = feature_effects(design, forms, matrix) if intervals else ()
+    return forms, sigma, [float(observed.mix(mmd=1).observed), *more]
+
+
 def maximum_pvalues(scores: Scores, axis: int | None = None) -> Array:
     """Return p-values corrected by the maximum over all tests, or (axis=1) over each unit's."""
-    return max_pvalues(scores.z, TIE, axis=axis, uncorrected=scores.pvalue)
+    return max_pvalues(scores.ranked, TIE_SINGLE, axis=axis, uncorrected=scores.pvalue)
 
 
 def check_reach(design: Design, alpha: float) -> None:
@@ -116,8 +144,9 @@ def check_scan_memory(
 ) -> None:
     """Refuse (n_units, n_tests) tests of ``n_trials`` trials if they would not fit in memory."""
     n_units, n_tests = shape
-    worker = 56 * n_trials**2 + 200 * n_tests * n_resamples
-    shared = 3 * data_bytes + n_resamples * (32 * n_trials + 20 * n_units * n_tests)
+    worker = 56 * n_trials * (n_trials if n_trials <= MOST_EXACT else RANK)
+    worker += n_resamples * max(200 * n_tests, 40_000)
+    shared = 3 * data_bytes + n_resamples * (8 * n_trials + 100 * n_units * n_tests)
     check_memory(
         shared + worker * count_workers(n_jobs),
         f"{n_units * n_tests:,} tests of {n_trials:,} trials with {n_resamples:,} permutations",

@@ -10,9 +10,7 @@ from ..._core._errors import InputError, check_choice
 from ..._core._typing import Array
 from .._validate import Penalties
 from ._forms import Forms, Statistic
-from ._pvalues import TIE
-from ._pvalues import resampled_pvalue as resampled_pvalue
-from ._reach import exact_floor as exact_floor
+from ._pvalues import TIE, resampled_pvalue
 
 NULLS = ("permutation", "moments", "asymptotic")
 METHODS = ("rmmd", "mmd")

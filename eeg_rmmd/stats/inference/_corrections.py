@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 from ..._core._errors import InputError, check_choice
 from ..._core._typing import Array
 from .._validate import check_count, check_fraction
-from ._pvalues import max_pvalues as max_pvalues
 
 _FROM_PVALUES = ("sidak", "holm", "fdr_bh", "none")
 CORRECTIONS = (*_FROM_PVALUES, "max")

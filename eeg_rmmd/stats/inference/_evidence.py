@@ -22,15 +22,18 @@ _GUMBEL = -np.log(-np.log(_QUANTILES))
 def chi_square_evidence(values: Array, dof: Array | float) -> Array:
     """Return the log Bayes factor of values that are chi-square under the null."""
     gain = _EFFECT / dof**0.5
-    return values * (gain / (2 + 2 * gain)) - np.asarray(dof / 2 * np.log1p(gain), values.dtype)
+    evidence = values * (gain / (2 + 2 * gain))
+    evidence -= np.asarray(dof / 2 * np.log1p(gain), values.dtype)
+    return evidence
 
 
 def soft_maximum(evidence: Array, prior: Array) -> Array:
-    """Return the log of the weighted mean of exp(evidence), over the last axis but one."""
+    """Return the log of the weighted mean of exp(evidence), over axis -2. It overwrites it."""
     peak = evidence.max(axis=-2, keepdims=True)
+    evidence -= peak
     # The floor keeps float32 clear of subnormal numbers, which are slow.
-    shares = np.exp(np.maximum(evidence - peak, -60))
-    return np.log(prior @ shares) + peak[..., 0, :]
+    np.maximum(evidence, -60, out=evidence)
+    return np.log(prior @ np.exp(evidence, out=evidence)) + peak[..., 0, :]
 
 
 def gumbel_scale(values: Array, reference: Array) -> Array:

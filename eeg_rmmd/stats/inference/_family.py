@@ -14,8 +14,6 @@ from ._corrections import CORRECTIONS, correct_pvalues, sidak_level
 from ._pvalues import TIE_ENGINE, max_pvalues
 from ._reach import shortfall
 
-ENGINE_TIE = TIE_ENGINE
-
 
 class Decisions(NamedTuple):
     """One method's results for a family of tests."""

@@ -16,6 +16,12 @@ _SAMPLES = (32, 192)  # the fewest to which a trial is thinned, and the most tha
 _RIDGE = 0.2
 
 
+def thinned_length(sampling: Sampling, n_times: int) -> int:
+    """Return how many samples `Batch.thinned` has."""
+    rate = max(_RATE, 2.8 * sampling.frequency_range[1])
+    return min(int(np.clip(round(n_times * rate / sampling.sfreq), *_SAMPLES)), n_times)
+
+
 @dataclass(frozen=True, eq=False)
 class Batch:
     """The pooled trials of some tests, (n_tests, n_trials, n_times). No test sees another's."""
@@ -30,19 +36,13 @@ class Batch:
         One rate for all recordings gives the ridges one meaning, and bounds the cost of whitening.
         """
         n_times = self.trials.shape[-1]
-        rate = max(_RATE, 2.8 * self.sampling.frequency_range[1])
-        kept = int(np.clip(round(n_times * rate / self.sampling.sfreq), *_SAMPLES))
+        kept = thinned_length(self.sampling, n_times)
         rows = self.trials - self.trials.mean(axis=1, keepdims=True)
         if kept < n_times:
             rows = fft.idct(fft.dct(rows)[..., :kept])
         size = np.sqrt(np.vecdot(rows, rows).mean(axis=1) / rows.shape[-1])
         rows /= np.where(size > 0, size, 1)[:, np.newaxis, np.newaxis]
         return rows.astype(np.float32)
-
-    @property
-    def thinned_sfreq(self) -> float:
-        """The sampling rate of `thinned`."""
-        return self.sampling.sfreq * self.thinned.shape[-1] / self.trials.shape[-1]
 
     @cached_property
     def whiteners(self) -> Array:

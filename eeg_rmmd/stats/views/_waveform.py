@@ -2,23 +2,24 @@
 
 import numpy as np
 
-from ._batch import Batch
+from ._batch import Batch, thinned_length
 from ._bumps import Bumps, bumps
-from ._look import Look, scale_prior
+from ._look import Look, Sampling, scale_prior
 
 _EVENNESS = 0.3
 # No trial weighs more than one with this share of the median power.
 _QUIET = 0.7
 
 
-def bank(batch: Batch) -> Bumps:
+def bank(sampling: Sampling, n_times: int) -> Bumps:
     """Return the bumps, on the times of the thinned trials."""
-    return bumps(batch.thinned.shape[-1], batch.thinned_sfreq)
+    kept = thinned_length(sampling, n_times)
+    return bumps(kept, sampling.sfreq * kept / n_times)
 
 
 def looks(batch: Batch) -> list[Look]:
     """Return the outputs of the matched filters, in which noisy trials count for less."""
-    shapes, _, widths = bank(batch)
+    shapes, _, widths = bank(batch.sampling, batch.trials.shape[-1])
     values = shapes.T.astype(np.float32) @ (batch.whiteners.mT @ batch.whitened)
     # A few samples cannot tell a trial's noise from its effect.
     if len(shapes) >= 24:
