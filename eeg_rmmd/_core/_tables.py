@@ -213,7 +213,7 @@ def _rows(text: str, separator: str, name: str) -> list[_Row]:
         for cells in reader:
             if cells and reader.line_num > len(lines):
                 raise csv.Error
-            if any(trimmed := [_trim(cell) for cell in cells]):
+            if any(trimmed := [trim_cell(cell) for cell in cells]):
                 rows.append((line, trimmed))
             line = reader.line_num + 1
     except csv.Error:
@@ -221,7 +221,7 @@ def _rows(text: str, separator: str, name: str) -> list[_Row]:
     return rows
 
 
-def _trim(cell: str) -> str:
+def trim_cell(cell: str) -> str:
     """Remove the spaces, visible or not, that come with pasted text."""
     if not cell.isascii():
         cell = re.sub("[\u200b-\u200f\u2060]", "", unicodedata.normalize("NFC", cell))

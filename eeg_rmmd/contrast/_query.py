@@ -14,7 +14,8 @@ _OPERATOR = re.compile(r"[<>~&|`]|[=!]=|\b(in|and|or|not)\b|\.\w+\(")
 
 def is_query(word: str, metadata: pd.DataFrame | None) -> bool:
     """Return whether a word that names no event is an expression, or the name of a column."""
-    return bool(_OPERATOR.search(word)) or (metadata is not None and word.strip() in metadata)
+    columns = () if metadata is None else [str(name).casefold() for name in metadata]
+    return bool(_OPERATOR.search(word)) or word.strip().casefold() in columns
 
 
 def answer_query(query: str, events: Array, metadata: pd.DataFrame | None) -> Array:
@@ -29,10 +30,17 @@ def answer_query(query: str, events: Array, metadata: pd.DataFrame | None) -> Ar
         )
     table = pd.DataFrame(index=range(len(events))) if metadata is None else metadata
     table = table.reset_index(drop=True)
-    if "trial_type" not in table:
-        table = table.assign(trial_type=events)
-    text = f"`{query.strip()}`" if query.strip() in table else query.strip()
-    used = {name: _as_meant(table[name], str(name), text) for name in table if str(name) in text}
+    # A column answers to its name in any letter case, unless another has that very spelling.
+    columns = {"trial_type": pd.Series(events, dtype=object)}
+    columns |= {str(name).casefold(): table[name] for name in table}
+    columns |= {str(name): table[name] for name in table}
+    text = f"`{query.strip()}`" if query.strip().casefold() in columns else query.strip()
+    words = [quoted or plain for quoted, plain in re.findall(r"`([^`]+)`|(\w+)", text)]
+    used = {
+        word: _as_meant(columns.get(word, columns[word.casefold()]), word, text)
+        for word in words
+        if word.casefold() in columns
+    }
     try:
         # Empty scopes, so that a query sees the metadata and nothing else.
         answer = pd.DataFrame(used).eval(text, engine="python", local_dict={}, global_dict={})
@@ -65,7 +73,9 @@ def _as_meant(column: pd.Series, name: str, query: str) -> pd.Series:
         if pd.api.types.is_numeric_dtype(column):  # a code in quotes
             column = column.map(lambda x: str(x).removesuffix(".0"), na_action="ignore")
         return column.astype("string")
-    is_number = re.search(rf"{word}\s*[-+*/%]|[-+*/%]\s*{word}", query)
+    is_number = re.search(rf"{word}\s*[-+*/%]|[-+*/%]\s*{word}", query) or (
+        column.dtype.kind in "iuf" and re.search(rf"{word}({compared}|\.)|{compared}{word}", query)
+    )
     if not is_number and (truth := as_truth(column)) is not None:
         return truth
     # Types that know a missing value, so that "not" does not turn one into a true answer.

@@ -64,7 +64,8 @@ def read_samples(path: Path) -> tuple[str, list[Column], pd.DataFrame]:
     body = {
         number: line
         for number, line in enumerate(lines[at + 1 :], start=at + 2)
-        if line != lines[at] and line.strip(f' \t"{separator}\x1a') and line[0] not in "#%"
+        if line != lines[at] and line.strip(f' \t"{separator}\x1a')
+        if line[0] not in "#%" or line.count(separator) + 1 == len(headings)
     }
     units = split_line(body[first_row := min(body)], separator)
     if any(volts_per(unit.strip("()[] ")) for unit in units):

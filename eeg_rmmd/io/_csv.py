@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._core._errors import InputError
 from .._core._notes import Note
+from .._core._tables import trim_cell
 from .._core._typing import Array
 from .._core._words import list_names
 from ._clock import fit_clock, mark_gaps, rate_notes
@@ -145,7 +146,9 @@ def _labels(cells: pd.Series) -> Array:
     """Return each row's marker, or "" for none."""
     codes, kinds = pd.factorize(cells)
     typed = as_numbers(pd.Series(np.asarray(kinds, object)))
-    names = ["" if pd.isna(kind) else as_name(kind).strip(" /") for kind in typed.tolist()]
+    names = [
+        "" if pd.isna(kind) else trim_cell(as_name(kind)).strip("/") for kind in typed.tolist()
+    ]
     return np.array([*("" if name == "0" else name for name in names), ""])[codes]
 
 

@@ -20,9 +20,10 @@ _OPTIONAL = {"duration": ("duration_s",), "trial_type": (), "value": ()}
 # The columns that can name an event and give its code, from the most to the least trusted.
 _NAMES = (
     *("trial_type", "event_type", "event", "condition", "description", "label", "type", "name"),
-    *("stim_type", "stimulus_type", "event_name", "event_label", "stimulus", "stim", "annotation"),
+    *("stim_type", "stimulus_type", "event_name", "event_label"),
 )
 _CODES = ("value", "code", "trigger", "event_id", "event_value", "event_code", "marker")
+_LAST_RESORTS = ("stimulus", "stim", "annotation", "category")
 
 
 def add_event_table(raw: mne.io.BaseRaw, path: Path) -> list[Note]:
@@ -32,8 +33,7 @@ def add_event_table(raw: mne.io.BaseRaw, path: Path) -> list[Note]:
         message = f"{path.name} has no rows, so the recording's own events are used."
         return [Note("info", "events", path.name, message)]
     labels, types = _name_rows(table)
-    if "trial_type" not in table or types.ne(table["trial_type"]).any():
-        table = table.assign(trial_type=types)
+    table = table.assign(trial_type=types)
     usable = ~lacks_value(table["onset"]) & (labels != "")
     notes = []
     if lines := table.index[~usable].tolist():
@@ -71,10 +71,11 @@ def _name_rows(table: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
     # As mne-bids does, tell apart the values within one type: "target/1", "target/2".
     varied = codes.groupby(types).transform("nunique") > 1
     labels = types.where(~varied & (types != ""), (types + "/" + codes).str.strip("/"))
-    labels = labels.mask(codes.map(is_bad_span) & (codes.str.lower() != "bad"), codes)
     labels = labels.mask(types.map(is_bad_span), types)
-    # A table of onsets alone has one kind of event.
-    return (labels, types) if labels.ne("").any() else (labels + "event", types + "event")
+    if labels.eq("").all():
+        # A table of onsets alone has one kind of event.
+        labels = _first_filled(table, _LAST_RESORTS).replace("", "event")
+    return labels, types if types.ne("").any() else labels
 
 
 def _first_filled(table: pd.DataFrame, headings: tuple[str, ...]) -> pd.Series:

@@ -1,6 +1,7 @@
 """Find a recording's events, and choose among them by name."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -181,7 +182,7 @@ def _match(word: str, present: list[str], loosely: bool = True) -> list[str]:
 
 def _compact(tag: str) -> str:
     # EEGLAB and spreadsheets write the code 60 as "60.0".
-    return re.sub(r"^(\d+)\.0+$", r"\1", "".join(tag.split()))
+    return re.sub(r"^(\d+)\.0+$", r"\1", "".join(unicodedata.normalize("NFKC", tag).split()))
 
 
 def _check_array(event_array: Any) -> Array:
@@ -209,7 +210,9 @@ def _from_raw(raw: mne.io.BaseRaw, event_id: Mapping[str, int] | None) -> Events
     keep = [index for index, label in enumerate(marks.description) if is_event(label)]
     starts, stops = (edges[keep] + raw.first_samp for edges in annotation_spans(raw))
     texts = [str(marks.description[index]).strip() for index in keep]
-    names = [labels.get(_compact(text), text) for text in texts]
+    # event_id may hold MNE's automatic numbers for these very names, which are not their codes.
+    by_code = not any(_match(name, list(set(texts))) for name in labels.values())
+    names = [labels.get(_compact(text), text) if by_code else text for text in texts]
     every = marks.extras
     extras = [dict(every[index]) for index in keep]
     tables = {str(extra.pop(TABLE_MARK)) for extra in extras if TABLE_MARK in extra}

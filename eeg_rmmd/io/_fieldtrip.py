@@ -68,7 +68,7 @@ def _is_data(value: Any) -> bool:
 def _field(data: Any, *names: str) -> Any:
     for name in names:
         data = data.get(name) if isinstance(data, dict) else None
-    return data
+    return None if isinstance(data, np.ndarray) and not data.size else data
 
 
 def _trials(data: dict[str, Any], key: str) -> tuple[list[Array], list[Array]]:
@@ -87,7 +87,7 @@ def _info(data: dict[str, Any], times: Array) -> mne.Info:
     names = [str(name) for name in as_list(data["label"])]
     sfreq = (len(times) - 1) / float(times[-1] - times[0])
     # FieldTrip itself trusts the times over fsample, which it keeps for old scripts.
-    stated = float(data.get("fsample") or round(sfreq))
+    stated = float(_field(data, "fsample") or round(sfreq))
     header = [as_list(_field(data, "hdr", key) or []) for key in ("label", "chantype")]
     kinds = {str(name): str(kind).lower() for name, kind in zip(*header, strict=False)}
     types = [_channel_type(name, kinds.get(name, "")) for name in names]

@@ -39,7 +39,8 @@ class Run:
 def open_runs(source: Any, *, averages: bool = False) -> list[Run]:
     """Open a Raw, Epochs, a path, a ``BIDSPath``, or a sequence of them.
 
-    With ``averages``, also an Evoked, a mapping of names to Evoked, or a file of averages.
+    With ``averages``, also an Evoked, a mapping of names to Evoked, or a file of averages. Runs
+    that are open already are passed on, so that an analysis need open its files only once.
     """
     single = isinstance(source, mne.io.BaseRaw | mne.BaseEpochs | str | np.ndarray | Mapping)
     sources = [source] if single or not isinstance(source, Iterable) else list(source)
@@ -97,6 +98,8 @@ def hash_inputs(runs: list[Run]) -> tuple[dict[str, str], ...]:
 
 
 def _open(source: Any, number: str, averages: bool) -> Run:
+    if isinstance(source, Run):
+        return source
     notes: list[Note] = []
     if path := as_path(source):
         recording, notes = open_recording(path)

@@ -14,6 +14,7 @@ from ._preparation import Preparation
 from ._window import Window, band_pass
 
 _BATCH_SAMPLES = 2**19  # 4 MB, which stays in the processor's cache
+_READ_SAMPLES = 2**15  # about as many take as long to read as a call to MNE takes
 _BLOCK_SAMPLES = 2**24  # 134 MB of continuous data are filtered at once
 
 
@@ -91,10 +92,12 @@ def cut_trials(
             target[batch, block] = part.finish(stretches[..., own], exists[batch, own])
 
     if preparation.l_freq is None and preparation.h_freq is None:
-        for trial, row in enumerate(samples):
-            stretch = recording.get_data(picks, row[0], row[-1] + 1)[None, :, row - row[0]]
-            spread[trial] = window.spread(stretch[..., columns(window)])
-            finish(stretch, slice(trial, trial + 1), slice(None))
+        for batch in _neighbours(samples, len(picks)):
+            start = samples[batch][0, 0]
+            signals = recording.get_data(picks, start, samples[batch][-1, -1] + 1)
+            stretches = signals[:, samples[batch] - start].swapaxes(0, 1)
+            spread[batch] = window.spread(stretches[..., columns(window)])
+            finish(stretches, batch, slice(None))
     else:
         judged = samples[:, columns(window)]
         for block in _batches(len(picks), recording.n_times, _BLOCK_SAMPLES):
@@ -121,6 +124,18 @@ def cut_trials(
 def _batches(n_items: int, item_size: int, limit: int = _BATCH_SAMPLES) -> Iterator[slice]:
     step = max(1, limit // item_size)
     return (slice(start, start + step) for start in range(0, n_items, step))
+
+
+def _neighbours(samples: Array, n_channels: int) -> Iterator[slice]:
+    """Group the trials that are so close that reading what lies between saves time."""
+    first, last, start = samples[:, 0].tolist(), samples[:, -1].tolist(), 0
+    for trial in range(1, len(samples) + 1):
+        if trial < len(samples):
+            size = max(last[trial] - first[start], (trial + 1 - start) * samples.shape[1])
+            between = first[trial] - last[trial - 1]
+            if size * n_channels < _BATCH_SAMPLES and between * n_channels < _READ_SAMPLES:
+                continue
+        yield slice(start, start := trial)
 
 
 def _mark_bad_epochs(

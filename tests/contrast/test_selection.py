@@ -34,6 +34,7 @@ def test_truth_values(correct):
         "~correct | (block > 1)": [1, 2, 3],
         "correct == False": [1],
         "correct == 1": [0, 3],
+        "Correct and block in [1, 3]": [0],
         "trial_type == 'right' and correct": [3],
     }.items():
         assert chosen(query, correct=correct, block=[1, 1, 2, 2]) == rows, query

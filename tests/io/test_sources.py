@@ -109,6 +109,13 @@ def test_the_users_events_come_before_a_table(folder, load, said):
         load(file, events="1")
 
 
+def test_mnes_automatic_numbers_do_not_rename_annotations(make_raw, load):
+    raw = make_raw(events=[(1, "10"), (2, "2"), (3, "10"), (4, "1")])
+    trials = load(raw, events="10", event_id=mne.events_from_annotations(raw, verbose="error")[1])
+    assert trials.onsets.tolist() == [100, 300]
+    assert load(raw, event_id={"left": 10}).onsets.tolist() == [100, 300]
+
+
 def test_annotations_beside_their_triggers_count_once(load, warned):
     raw = with_line(pulses([1] * 3, [2] * 3))
     raw.annotations.append(AT[4::2] / 100 + 0.08, 0, "1")
@@ -130,6 +137,9 @@ def test_annotations_beside_their_triggers_count_once(load, warned):
             {"STATUS/1": 1, "STATUS/2": 1},
         ),
         ({"trial_type": ["none", "-", "none"]}, {"-": 1, "none": 2}),
+        ({"stimulus": "aab"}, {"a": 2, "b": 1}),
+        ({"stimulus": "aab", "value": [1, 2, 2]}, {"1": 1, "2": 2}),
+        ({"trial_type": "aaa", "value": ["badger", "cat", "cat"]}, {"a/badger": 1, "a/cat": 2}),
         ({"rt": [1, 2, 3]}, {"event": 3}),
     ],
 )
