@@ -55,7 +55,9 @@ def draw_topomap(
         named, dots = np.zeros_like(marked), ~missing & ~marked
     else:
         rings = np.where(marked, _inks(shades) if surface else INK, "none")
-        draw_discs(ax, layout, ["none"], rings, 0.9 if surface else 1.3 if small else 2)
+        drawn = draw_discs(ax, layout, ["none"], rings, 0.9 if surface else 1.3 if small else 2)
+        if contours and not surface:  # the ring covers the disc's own edge
+            _dash_negative(drawn, values[layout.placed])
         named, dots = (show_names | marked | (not surface)) & ~missing, ~missing
     draw_names(ax, layout, names, shades, named=named, dots=dots)
     return scale
@@ -151,7 +153,7 @@ def draw_field(
     else:
         discs = draw_discs(ax, layout, shades, [GREY], 0.5)
         if contours:
-            discs.set_linestyle(["--" if value < 0 else "-" for value in values[layout.placed]])
+            _dash_negative(discs, values[layout.placed])
     return shades
 
 
@@ -198,6 +200,11 @@ def draw_names(
         colors = [to_rgba(ink, 0.6) for ink in inks[dotted]]
         x, y = layout.xy[dotted].T
         ax.scatter(x, y, s=2, c=colors, linewidths=0, zorder=3)
+
+
+def _dash_negative(discs: EllipseCollection, values: Array) -> None:
+    styles: list[Any] = [(0, (2.5, 1)) if value < 0 else "-" for value in values]
+    discs.set_linestyle(styles)
 
 
 def _inks(shades: Array) -> Array:

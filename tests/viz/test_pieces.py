@@ -39,6 +39,13 @@ def test_a_signed_map_is_centred_on_zero_and_follows_a_smooth_field():
     assert abs(error[abs(across) < 0.8]).max() < 0.02 * np.ptp(values)
 
 
+def test_a_negative_disc_is_dashed_also_under_its_ring():
+    (ax,) = new_axes()
+    draw_signed_map(ax, np.array([-1, 1]), POSITIONS[:2], NAMES[:2], label=None, marked=[1, 1])
+    for discs in ax.collections:
+        assert [dashes is not None for _, dashes in discs.get_linestyle()] == [True, False]
+
+
 def test_weak_evidence_stays_pale():
     scale = draw_evidence_map(new_axes()[0], evidence(np.full(32, 0.5)), POSITIONS, NAMES)
     assert scale.get_clim() == (0, 3)
