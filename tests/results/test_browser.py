@@ -2,6 +2,7 @@
 
 import shutil
 import socket
+from functools import cache
 
 import pandas as pd
 import pytest
@@ -24,6 +25,7 @@ KINDS = {
     "subject": lambda e, out: er.analyze_subject(e, visual_field="left", **QUICK).save(out),
     "contrast": lambda e, out: er.compare_conditions(e["a"], e["b"], **QUICK).save(out),
     "over-time": lambda e, out: er.compare_over_time(e["a"], e["b"], **QUICK).save(out),
+    "population": lambda e, out: er.compare_population(cohort(), conditions=["a", "b"]).save(out),
     "study": lambda e, out: run_study(out),
     "awkward": lambda e, out: write_awkward_tables(out),
 }
@@ -39,6 +41,7 @@ FIND_CLIPPED = """() => [...document.querySelectorAll("html, body, body *")].fil
 }).map(node => `${node.tagName} ${node.textContent.slice(0, 40)}`)"""
 
 
+@cache
 def simulate(rng):
     made = er.simulate_conditions(
         n_trials=16, size=40, source="O2", sfreq=64, montage="biosemi16", rng=rng
@@ -46,9 +49,13 @@ def simulate(rng):
     return made.data
 
 
+def cohort():
+    return [simulate(number) for number in range(6)]
+
+
 def run_study(out):
-    for number in range(6):
-        simulate(number).save(out.parent / f"s{number}-epo.fif", verbose=False)
+    for number, epochs in enumerate(cohort()):
+        epochs.save(out.parent / f"s{number}-epo.fif", verbose=False)
     (out.parent / "study.toml").write_text(
         f'files = "*-epo.fif"\nout = "{out.name}"\nvisual_field = "left"\nn_permutations = 199\n'
         'subject_reports = false\n[contrasts.ab]\na = "a"\nb = "b"\n'
