@@ -51,6 +51,8 @@ class Entry:
 
 def load_entry(source: Any, settings: PopulationSettings) -> Entry:
     """Open trials, averages, spectra, time-frequency power, or one subject's result."""
+    if isinstance(source, Entry):
+        return source
     path, name = as_path(source), subject_name(source)
     name = "" if name == "subject" else name
     if path and (path.name == "result.json" or (path / "result.json").is_file()):
@@ -100,7 +102,7 @@ def _of_signals(source: Any, name: str, settings: PopulationSettings) -> Entry:
         if not mask.any():
             raise InputError(f"The condition {label!r} has no trial: leave this subject out.")
     return Entry(
-        _of_trials(trials, masks, names, settings),
+        signed_trials(trials, masks, names, settings),
         name,
         "averages" if trials.averaged else "trials",
         trials.inputs,
@@ -111,9 +113,10 @@ def _of_signals(source: Any, name: str, settings: PopulationSettings) -> Entry:
     )
 
 
-def _of_trials(
+def signed_trials(
     trials: Trials, masks: list[Array], names: list[str], settings: PopulationSettings
 ) -> Signed:
+    """Return the maps of the conditions whose trials, or averages, ``masks`` choose."""
     counts = np.ones(len(trials.data), int)
     if trials.averaged and trials.metadata is not None:
         counts = np.maximum(trials.metadata["nave"].to_numpy(), 1)

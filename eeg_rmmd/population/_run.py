@@ -1,6 +1,5 @@
 """Find where and when conditions differ across subjects."""
 
-import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,29 +7,27 @@ import numpy as np
 import pandas as pd
 
 from .._core._errors import InputError
-from .._core._notes import Note
 from .._core._settings import recorded, takes
 from .._core._typing import Array
 from ..contrast._export import neighbours
 from ..contrast._settings import SCALP
 from ..results._notes import notes_table, warn_of
-from ..results._signed import SPECTRUM, SignedMap
+from ..results._signed import SignedMap
 from ..results._storage import provenance
 from ..sensors._names import resolve_names
 from ..stats._validate import as_generator
 from ..stats.inference._clusters import grid_edges
-from ..stats.subjects._bank import make_bank
 from ..stats.subjects._designs import Arms, Signs
-from ..stats.subjects._population import Found, Tests, View, scan_electrodes, scan_points
+from ..stats.subjects._population import Found, Tests, scan_electrodes, scan_points
 from . import _tables as tables
 from ._checks import check_reach, size_notes
 from ._result import PopulationResult
 from ._sample import Sample, arrange, load_sample
 from ._settings import PopulationSettings
 from ._text import weighted_sum
+from ._views import count_notes, testable, view_of
 
 _IN_DOUBT = ("repeated subjects", "preparation", "times", "unit", "trial counts")
-_UNEVEN = 1.1  # one condition's or arm's trials over another's, from which power is biased
 
 
 @takes(PopulationSettings)
@@ -139,22 +136,7 @@ def run_population(
     design = Signs(sizes[0], *drawing) if len(arms) == 1 else Arms(sizes[0], sizes[1], *drawing)
     check_reach(design, sizes, settings)
     sample = load_sample(arms, settings, is_mapping=isinstance(a, Mapping), verbose=verbose)
-    return _test(_testable(sample), design, settings, name)
-
-
-def _testable(sample: Sample) -> Sample:
-    """Leave out power that has nothing to be compared with."""
-    if sample.is_difference or sample.arms:
-        return sample
-    main, *_ = sample.maps
-    if sample.maps[main].unit == "dB":
-        raise InputError(
-            "Power is always above zero, so it cannot be tested against it. Give two conditions, "
-            "weights that sum to zero, or power that was set against its baseline."
-        )
-    return dataclasses.replace(
-        sample, maps={k: m for k, m in sample.maps.items() if k != SPECTRUM or k == main}
-    )
+    return _test(testable(sample), design, settings, name)
 
 
 def _test(
@@ -167,7 +149,7 @@ def _test(
         )
         for region, own in (settings.regions or {}).items()
     }
-    views = {view: _view(sample, one) for view, one in sample.maps.items()}
+    views = {view: view_of(sample, one) for view, one in sample.maps.items()}
     found = scan_electrodes(list(views.values()), list(regions.values()), design)
     order = np.lexsort((-found.electrodes.z, found.electrodes.corrected))
     # Each electrode's view, and where in it the strongest shape lies.
@@ -198,7 +180,7 @@ def _test(
         | _decisions(found.electrodes, list(views), alpha)
     ).join(pd.DataFrame(tables.extent(sample.maps[view], *at) for view, *at in places))
     main = next(iter(sample.maps.values()))
-    notes = [*sample.notes, *_count_notes(sample), *size_notes(main, sample.names)]
+    notes = [*sample.notes, *count_notes(sample), *size_notes(main, sample.names)]
     used = tables.extent(main, slice(None), slice(None))
     window = {key: float(used[key]) if main.times is not None else None for key in ("tmin", "tmax")}
     every_test = pd.concat(tests, ignore_index=True)
@@ -230,59 +212,6 @@ def _test(
         settings=recorded(settings.model_copy(update=window)),
         provenance=provenance(sample.inputs),
     )
-
-
-def _view(sample: Sample, one: SignedMap) -> View:
-    """Return a map's tested contrasts, and what weighs the subjects against each other."""
-    values, counts = one.values[..., one.n_lead :], sample.n_trials
-    if _is_log_of_mean(sample, one) and sample.is_difference:
-        # The log of a mean power falls with fewer trials. Its share of the pooled power does not.
-        power = 10 ** ((values - values.mean(axis=1, keepdims=True)) / 10)
-        pooled = np.einsum("sc...,sc->s...", power, counts / counts.sum(axis=1, keepdims=True))
-        values = 10 / np.log(10) * power / pooled[:, np.newaxis]
-    effects = np.einsum("sc...,kc->sk...", values, sample.contrasts)
-    bank = make_bank(one.freqs, None if one.times is None else one.times[one.n_lead :])
-    if sample.arms:
-        # A difference in size is what two arms are compared on.
-        return View(effects, bank)
-    of_trials = one.variance is not None or (
-        one.unit == "dB" and sample.origins <= {"trials", "result"}
-    )
-    if not of_trials or not counts.all():
-        return View(effects, bank, np.sqrt(np.square(effects).mean(axis=(1, 3, 4))))
-    # The standard error, from the pooled trials. Log power varies alike in everyone.
-    variance = np.ones((len(values), values.shape[2]))
-    if one.variance is not None:
-        shares = counts / counts.sum(axis=1, keepdims=True)
-        centre = np.einsum("sc...,sc->s...", values, shares)[:, np.newaxis] * sample.is_difference
-        spread = one.variance + np.square(values - centre).mean(axis=(3, 4))
-        variance = np.einsum("sce,sc->se", spread, shares)
-    factor = (1 / counts) @ np.square(sample.contrasts).sum(axis=0)
-    return View(effects, bank, np.sqrt(variance * factor[:, np.newaxis]))
-
-
-def _is_log_of_mean(sample: Sample, one: SignedMap) -> bool:
-    counts = sample.n_trials
-    differ = counts.all() and np.ptp(counts, axis=1).any()
-    return bool(one.unit == "dB" and sample.origins == {"mean power"} and differ)
-
-
-def _count_notes(sample: Sample) -> list[Note]:
-    """Warn where unequal trial counts bias the averages of power that were given."""
-    main, counts = next(iter(sample.maps.values())), sample.n_trials
-    if not counts.all() or not sample.origins & {"mean power", "power of an average"}:
-        return []
-    totals = [np.exp(np.log(arm).mean(axis=0)) for arm in sample.split(counts)]
-    if sample.is_difference and sample.origins == {"mean power"} and main.unit == "dB":
-        return []  # `_view` has seen to it
-    if np.max(totals) <= _UNEVEN * np.min(totals):
-        return []
-    message = (
-        f"The averages hold unequal numbers of trials (typically {np.min(totals):.0f} to "
-        f"{np.max(totals):.0f}), and this measure depends on that number, which alone can make a "
-        "difference. Give each trial's power, or equalize the counts."
-    )
-    return [Note("warning", "trial counts", "", message)]
 
 
 def _mean_in(one: SignedMap, electrodes: Any, rows: slice, samples: slice) -> Array:

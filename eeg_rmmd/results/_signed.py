@@ -66,8 +66,9 @@ def mean_log_power(
     freqs = np.fft.rfftfreq(trials.shape[-1], 1 / sfreq)
     low, high = max(passband[0], limits[0], 1e-9), min(passband[1], limits[1], 0.499 * sfreq)
     kept = (freqs >= low) & (freqs <= high)
-    means = np.zeros((trials.shape[1], kept.sum()))
-    for electrode in range(len(means) if kept.any() else 0):
-        power = 1e12 * periodogram(trials[:, electrode], sfreq)[1][:, kept]
-        means[electrode] = 10 * np.log10(np.maximum(power, 1e-12 * power.mean() or 1e-300)).mean(0)
-    return freqs[kept], means
+    total, step = np.zeros((trials.shape[1], kept.sum())), 2**20 // trials[0].size + 1
+    for start in range(0, len(trials) if kept.any() else 0, step):
+        power = 1e12 * periodogram(trials[start : start + step], sfreq)[1][..., kept]
+        floor = 1e-12 * power.mean(axis=(0, 2))[:, np.newaxis] + 1e-300
+        total += 10 * np.log10(np.maximum(power, floor)).sum(axis=0)
+    return freqs[kept], total / len(trials)
