@@ -16,8 +16,7 @@ from .._core._typing import Array
 from .._core._words import list_names
 from ..contrast._checks import _PREPARATION
 from ..contrast._conditions import _common_name
-from ..contrast._selection import select_trials
-from ..io._events import find_events, select_events
+from ..contrast._selection import events_for, select_trials
 from ..io._files import as_path, subject_name
 from ..io._runs import open_runs
 from ..results import _signed as views
@@ -82,10 +81,7 @@ def _of_signals(source: Any, name: str, settings: PopulationSettings) -> Entry:
         raise InputError("A continuous recording needs the window's end: give tmax, in seconds.")
     events = settings.events
     if events is None and settings.conditions:
-        with quiet():
-            found = np.concatenate([find_events(run.recording).names for run in runs])
-        if all(select_events(found, [word]).any() for word in settings.conditions):
-            events = settings.conditions
+        events = events_for(source, settings.conditions, averages=True)
     options = {key: getattr(settings, key) for key in Preparation.model_fields}
     trials = load_averages(source, Preparation.parse(**options | window | {"events": events}))
     if settings.conditions:

@@ -55,7 +55,7 @@ def measure(data: Path, runner: Runner, n_repetitions: int | None) -> dict[str, 
             [{"cohort": name, "case": case} for case in (*_CASES, _ARMS)],
             n_repetitions or (1000 if name == "numbers" else 400),
             label=f"False findings, {name}",
-            shared={"subjects": cohorts[name]},
+            shared={"subjects": cohorts[name], "adjacent": neighbours(cohorts[name][0].positions)},
         )
         for name in _NULLS
     )
@@ -98,7 +98,7 @@ def describe(tables: dict[str, pd.DataFrame]) -> str:
 
 
 def _false_findings(
-    rng: np.random.Generator, cohort: str, case: str, subjects: Sequence[Trials]
+    rng: np.random.Generator, cohort: str, case: str, subjects: Sequence[Trials], adjacent: Array
 ) -> Iterator[Row]:
     chosen = []
     for trials in subjects:
@@ -133,7 +133,7 @@ def _false_findings(
         if silent.all():
             pvalues["scalp"] = found.regions.pvalue[0]
         if given == "averages":
-            edges = grid_edges(neighbours(sample.positions), *views[0].values.shape[-2:])
+            edges = grid_edges(adjacent, *views[0].values.shape[-2:])
             # A cluster may reach into silent electrodes, and makes no claim about them.
             for test, level in list({"times": None, "clusters": 0.05}.items())[: 1 + silent.all()]:
                 points = scan_points(views[0].values, design, edges, _ALPHA, level)

@@ -55,7 +55,7 @@ def make_bank(freqs: Array | None, times: Array | None) -> Bank:
     if freqs is not None and len(freqs) > 1:
         weights, _, of_band = bands(freqs, np.ones(len(freqs), bool))
     if times is not None and len(times) > 1:
-        widths = [w for w in WIDTHS if freqs is None or w >= _SHORTEST_IN_POWER]
+        widths = tuple(w for w in WIDTHS if freqs is None or w >= _SHORTEST_IN_POWER)
         shapes, _, of_bump = bumps(len(times), 1 / (times[1] - times[0]), widths)
         # Over time, each band has a noise of its own.
         of_band = np.arange(len(of_band), dtype=float)

@@ -20,6 +20,8 @@ from ._bank import Bank
 from ._designs import Arms, Signs, chunks, unequal_arms
 
 _TINY = np.float32(1e-30)
+# What a normal score loses in any view but the first, which so keeps three quarters of alpha.
+_HANDICAP = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,7 +177,7 @@ def _decide(peaks: Array, sums: Array, regions: Sequence[Array]) -> list[Tests]:
     """Fuse statistics of shape (n_views, n_tests, 1 + n_resamples) over their views."""
     maxima = np.stack([peaks[:, region].max(axis=1) for region in regions], axis=1)
     # The sum finds a broad effect, and the strongest electrode a focal one.
-    joint = np.maximum(_scores(sums), _scores(maxima))
+    joint = _scores(_scores(sums) + _scores(maxima))
     fused = joint.max(axis=0)
     corrected = resampled_pvalue(fused[:, 0], fused[:, 1:], TIE_SINGLE)
     if len(regions) > 1:
@@ -208,7 +210,10 @@ def _tests(scores: Array, view: Array, corrected: Array) -> Tests:
 
 
 def _scores(statistics: Array) -> Array:
-    return pearson_scores(statistics.astype(np.float32))
+    """Return normal scores for statistics of shape (n_views, ..., 1 + n_resamples)."""
+    scores = pearson_scores(statistics.astype(np.float32))
+    scores[1:] -= _HANDICAP
+    return scores
 
 
 def _second_null(design: Signs | Arms, values: Array) -> Arms | None:
