@@ -22,7 +22,12 @@ from ._flags import Flag, run_and_save, with_flags
     groups=Flag(
         "Your own groups: a table, or a mask or label in MNI space.", "FILE", type=Path | None
     ),
-    block_size=Flag("Sum over blocks of at most this many trials; 0 for the full statistic."),
+    block_size=Flag(
+        "Above 500 trials, auto takes a low-rank feature map. A number sums over blocks of that "
+        "many trials, and 0 gives the full statistic.",
+        "auto|N",
+        type=str,
+    ),
 )
 def subject(
     files: opt.Files,

@@ -11,7 +11,7 @@ from .._core._resources import count_workers, threads
 from .._core._typing import Array
 from ..stats._validate import as_generator
 from ..stats.designs._sign_flips import draw_signs
-from ..stats.electrodes._engine import PairedSamples, check_engine_memory
+from ..stats.electrodes._plan import check_engine_memory, make_engine
 from ..stats.electrodes._response import Response, repeatable_response, whitened_response
 from ..stats.electrodes._subsets import Subsets
 from ..stats.inference._calibration import METHODS
@@ -20,7 +20,7 @@ from ..stats.inference._reach import exact_floor, shortfall
 from ..stats.kernels._kernels import GaussianKernel, median_distance
 from ..stats.views._features import band_power, scale_features
 from ._categorize import Categorization, categorize
-from ._likeness import KernelLikeness, MeanLikeness, SeedTest
+from ._likeness import RESAMPLING_RANK, KernelLikeness, MeanLikeness, SeedTest
 from ._settings import N_HALVES, SubjectSettings
 
 
@@ -41,6 +41,7 @@ class Findings(NamedTuple):
     responsive: Array
     sigma: float
     n_blocks: int
+    rank: int | None
     caveats: list[str]
 
 
@@ -53,11 +54,10 @@ def examine_electrodes(
     verbose: bool | None,
 ) -> Findings:
     """Analyse trials of shape (n_trials, n_electrodes, n_times)."""
-    n_trials, n_electrodes, n_times = data.shape
+    n_trials, n_electrodes, _ = data.shape
     _check_window(data.shape, settings)
     family = settings.family()
-    shape = (n_electrodes, n_trials, n_times)
-    check_engine_memory(shape, settings.block_size, family.n_resamples, count_workers(n_jobs))
+    check_fits(data.shape, settings, n_jobs)
     rng = as_generator(settings.rng)
     signs = draw_signs(rng, settings.n_permutations, n_trials)
     subsets = Subsets.draw(rng, N_HALVES if settings.stability else 0, n_trials)
@@ -71,7 +71,7 @@ def examine_electrodes(
             response = repeatable_response(_waveforms(data, samples, settings), signs, run, subsets)
         responsive = response.pvalue <= settings.alpha
         sigma = median_distance(samples)
-        paired = PairedSamples(samples, GaussianKernel(sigma), settings.block_size, run)
+        paired = make_engine(samples, GaussianKernel(sigma), settings.block_size, family, run)
         tests = paired.compare(family.calibration, signs[: family.n_resamples], verbose)
         test = SeedTest(paired, settings)
         likeness = (
@@ -104,7 +104,7 @@ def examine_electrodes(
     ]
     caveats += filter(None, [family.calibration.blindness(equal_sizes=True)])
     response = Response(*(values[0] for values in response))
-    return Findings(methods, response, responsive[0], sigma, len(paired.rows), caveats)
+    return Findings(methods, response, responsive[0], sigma, paired.n_blocks, paired.rank, caveats)
 
 
 def _features(data: Array, sfreq: float, settings: SubjectSettings) -> Array:
@@ -138,6 +138,16 @@ def _check_window(shape: tuple[int, ...], settings: SubjectSettings) -> None:
             f"With {settings.n_permutations} permutations no response can be significant at alpha "
             f"{settings.alpha:g}: n_permutations must be at least {short.enough_resamples}."
         )
+
+
+def check_fits(shape: tuple[int, ...], settings: SubjectSettings, n_jobs: int | None) -> None:
+    """Refuse trials of this shape if their analysis would not fit in memory."""
+    n_trials, n_electrodes, n_times = shape
+    # The rule holds its own float32 features, and the test for a response its sign flips.
+    features = n_times if settings.rule == "margin" else 2 * RESAMPLING_RANK
+    besides = n_trials * (4 * n_electrodes * features + 17 * settings.n_permutations)
+    shape, family = (n_electrodes, n_trials, n_times), settings.family()
+    check_engine_memory(shape, settings.block_size, family, count_workers(n_jobs), besides)
 
 
 def check_trials(n_trials: int, alpha: float) -> None:

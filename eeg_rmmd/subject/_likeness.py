@@ -8,9 +8,9 @@ import numpy as np
 from scipy.spatial.distance import squareform
 
 from .._core._typing import Array
-from ..stats.electrodes._engine import PairedSamples
 from ..stats.electrodes._landmarks import paired_features
 from ..stats.electrodes._margin import against_seed
+from ..stats.electrodes._plan import Engine
 from ..stats.electrodes._subsets import MeanDistances, SeedDistances, Subsets
 from ..stats.inference._calibration import Parts
 from ..stats.inference._corrections import sidak_level
@@ -18,13 +18,13 @@ from ..stats.inference._reach import exact_floor
 from ._categorize import Likeness, likeness_to
 from ._settings import SubjectSettings
 
-_RESAMPLING_RANK = 128
+RESAMPLING_RANK = 128
 
 
 class SeedTest:
     """The test that decides which electrodes are retained with a seed."""
 
-    def __init__(self, paired: PairedSamples, settings: SubjectSettings) -> None:
+    def __init__(self, paired: Engine, settings: SubjectSettings) -> None:
         n_electrodes, n_trials, _ = paired.samples.shape
         self.level = sidak_level(settings.alpha, math.comb(n_electrodes, 2))
         self.floor = exact_floor(n_trials, n_trials, paired=False)
@@ -84,7 +84,7 @@ class KernelLikeness:
     """
 
     def __init__(
-        self, paired: PairedSamples, pair_distances: Array, test: SeedTest, subsets: Subsets
+        self, paired: Engine, pair_distances: Array, test: SeedTest, subsets: Subsets
     ) -> None:
         self.paired, self.test, self.subsets = paired, test, subsets
         self.exact = squareform(pair_distances)
@@ -109,7 +109,7 @@ class KernelLikeness:
         """Return each subset's distances less those of all trials, and its embeddings' |mu|²."""
         if seeds not in self._known:
             paired, whole = self.paired, Subsets(self.subsets.halves[:0])
-            features = paired_features(paired.samples, paired.kernel, _RESAMPLING_RANK, paired.run)
+            features = paired_features(paired.samples, paired.kernel, RESAMPLING_RANK, paired.run)
             distances = MeanDistances(features)
             to_seed, totals = distances(self.subsets, np.array(seeds))
             before = {seed: distances(whole, np.array([seed])).to_seed[0] for seed in set(seeds)}

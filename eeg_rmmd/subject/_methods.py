@@ -110,6 +110,8 @@ def _test_methods(result: "SubjectResult") -> list[str]:
     ]
     if result.n_blocks > 1:
         sentences.append(f"The statistics were summed over {result.n_blocks} blocks of trials.")
+    if result.rank is not None:
+        sentences.append(f"The kernel was approximated by a Nyström map of rank {result.rank}.")
     return sentences
 
 

@@ -30,10 +30,16 @@ def analysis_notes(found: Findings, trials: Trials, settings: SubjectSettings) -
     if found.n_blocks > 1:
         message = (
             f"With {len(trials.data):,} trials, the statistics were summed over {found.n_blocks} "
-            "interleaved blocks of trials. The p-values hold; the full statistic (block_size=None, "
-            "or --block-size 0) has more power and takes longer."
+            "interleaved blocks of trials. The p-values hold, but the full statistic "
+            "(block_size=None, or --block-size 0) has more power."
         )
         notes.append(Note("info", "blocks", "", message))
+    if found.rank is not None:
+        message = (
+            f"With {len(trials.data):,} trials, {found.rank} features stood in for the kernel. The "
+            "p-values hold. The full statistic (block_size=None, or --block-size 0) takes longer."
+        )
+        notes.append(Note("info", "low rank", "", message))
     return notes
 
 

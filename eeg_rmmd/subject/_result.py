@@ -54,7 +54,7 @@ class SubjectResult(StoredResult):
     n_trials : int
         The trials that were analysed.
     n_blocks : int
-        1 if the statistics are the full ones, else the blocks of trials they were summed over.
+        The blocks of trials that the statistics were summed over, or 1.
     sigma : float
         The Gaussian kernel's width.
     settings : dict
@@ -72,6 +72,8 @@ class SubjectResult(StoredResult):
         ``mean`` and ``sem`` for the samples that lead up to the window. Only figures use them.
     unit : str
         "V", or "V/m²" for current source density.
+    rank : int or None
+        The number of features that stood in for the kernel, or None if it was used itself.
     """
 
     _kind: ClassVar[str] = "subject"
@@ -99,6 +101,7 @@ class SubjectResult(StoredResult):
     lead_mean: Array | None = field(default=None, kw_only=True)
     lead_sem: Array | None = field(default=None, kw_only=True)
     unit: str = field(default="V", kw_only=True)
+    rank: int | None = field(default=None, kw_only=True)
 
     @property
     def categorized(self) -> dict[str, list[str]]:

@@ -107,9 +107,10 @@ def analyze_subject(
     groups : dict, pandas.DataFrame, path-like or None
         Your own groups A1, A2 and A3: a table, a mapping such as `groups_from_anatomy` returns, or
         a NIfTI mask or FreeSurfer label in MNI space.
-    block_size : int or None
-        With more trials than this, statistics are summed over interleaved blocks of trials, which
-        keeps the cost linear for some power. None always gives the full statistic.
+    block_size : "auto", int or None
+        How to keep the cost linear in the trials. "auto" gives the full statistic up to 500 trials,
+        and above that a low-rank feature map. A number sums the statistics over interleaved blocks
+        of that many trials, which loses more power. None always gives the full statistic.
     name : str or None
         The subject's name in the report. The default is the file's.
     n_jobs : int
@@ -218,4 +219,5 @@ def analyze_trials(
         lead_mean=lead_mean,
         lead_sem=lead_sem,
         unit=trials.unit,
+        rank=found.rank,
     )

@@ -1,7 +1,7 @@
 """The options of the subject analysis."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PositiveInt, field_validator, model_validator
 
@@ -28,13 +28,13 @@ class SubjectSettings(AnalysisSettings):
     n_patterns: PositiveInt = 1
     visual_field: Literal["left", "right", "both"] | None = None
     groups: Any = None  # a file, a table or a mapping
-    block_size: int | None = Field(500, ge=4)
+    block_size: Literal["auto"] | Annotated[int, Field(ge=4)] | None = "auto"
 
     @field_validator("block_size", mode="before")
     @classmethod
     def _as_block_size(cls, value: Any) -> Any:
         # Neither a command line nor a TOML file has None.
-        return None if value == 0 else value
+        return None if value in (0, "0") else value
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:

@@ -9,8 +9,8 @@ import pandas as pd
 from ..._core._typing import Array
 from ...sensors._groups import fdr_row
 from ...simulation._simulate import simulate_subject
-from ...stats.electrodes._engine import PairedSamples
 from ...stats.electrodes._margin import against_seed
+from ...stats.electrodes._plan import make_engine
 from ...stats.inference._calibration import METHODS
 from ...stats.kernels._kernels import GaussianKernel
 from ...stats.views._features import scale_features
@@ -25,6 +25,8 @@ from ._plan import Plan
 AMPLITUDES_UV = (3, 8, 20)
 EQUAL_NUMBERS = "as many as A1"
 _SETTINGS: dict[str, dict[str, Any]] = {"default": {}, "paper": {"kappa": 1, "null": "asymptotic"}}
+# The paper's claim is about its rule. The other two that use a kernel are read off the same result.
+_RULE: dict[str, Any] = {"rule": "retained", "stability": False}
 _MEASURES = ["n_categorized", "fdr0", "fdr1", "fdr2", "a1_found", "one_vs_all_rejections"]
 
 
@@ -73,7 +75,7 @@ def margin_scores(epochs: Any, result: SubjectResult) -> dict[str, Array]:
         return dict.fromkeys(METHODS, np.zeros(len(result.ch_names)))
     settings = SubjectSettings.parse(kappa=result.settings["kappa"], null=result.settings["null"])
     rows = scale_features(load_trials(epochs, settings).data, "trial").swapaxes(0, 1)
-    paired = PairedSamples(rows, GaussianKernel(result.sigma), settings.block_size, map)
+    paired = make_engine(rows, GaussianKernel(result.sigma), "auto", settings.family(), map)
     seed, calibration = result.ch_names.index(result.seed), settings.family().calibration
     parts = against_seed(paired, seed, calibration, level=0)
     is_seed = np.arange(len(rows)) == seed
@@ -92,7 +94,7 @@ def _subject(
 ) -> Iterator[dict[str, Any]]:
     epochs = simulate_subject(n_trials=n_trials, amplitude_uv=amplitude_uv, rng=rng).data
     for settings, options in _SETTINGS.items():
-        result = analyze_subject(epochs, visual_field="left", verbose=False, **options)
+        result = analyze_subject(epochs, visual_field="left", verbose=False, **_RULE, **options)
         table, names = result.electrodes, np.array(result.ch_names)
         group_of = dict(zip(table["electrode"], table["group"], strict=True))
         rejections = table.groupby("method")["significant"].sum()

@@ -9,45 +9,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._core._progress import progress
-from ..._core._resources import Map, check_memory
+from ..._core._resources import Map
 from ..._core._typing import Array
 from ..designs._sign_flips import sign_flip_forms
 from ..inference._calibration import Calibration, Parts
 from ..inference._forms import Forms, stack_forms
 from ..kernels._kernels import Kernel
-from ._blocks import KernelBlocks
+from ._blocks import KernelBlocks, kernel_blocks
+from ._comparisons import Comparisons, jackknife
 
 # Samples a side in a tile of pairs. It is fixed, so that sums do not depend on the thread count.
-_TILE = 8
-
-
-class Comparisons(NamedTuple):
-    """The statistics of every test."""
-
-    pairs: Parts  # (n_pairs,), in the order of numpy.triu_indices
-    rest: Parts  # (n_samples,), one against all
+TILE = 8
 
 
 def split_rows(n_rows: int, block_size: int | None) -> list[slice]:
     """Return interleaved blocks of rows, so that each one spans the whole recording."""
     n_blocks = 1 if block_size is None else math.ceil(n_rows / block_size)
     return [slice(start, None, n_blocks) for start in range(n_blocks)]
-
-
-def check_engine_memory(
-    shape: tuple[int, ...], block_size: int | None, n_resamples: int, n_workers: int
-) -> None:
-    """Refuse samples of this shape, (M, n, d), if comparing them would not fit in memory."""
-    n_samples, n_rows, n_features = shape
-    n = math.ceil(n_rows / len(split_rows(n_rows, block_size)))
-    data = 8 * n_samples * n_features * (2 * n_rows + n)
-    blocks = 8 * n**2 * (n_samples + (2 * _TILE + 8) * n_workers)
-    results = math.comb(n_samples, 2) * (2000 + 160 * n_resamples)
-    check_memory(
-        data + blocks + results,
-        f"Comparing {n_samples:,} samples of {n_rows:,} rows and {n_features:,} features",
-        "use a smaller block_size, fewer features, or null='moments' without correction='max'",
-    )
 
 
 class PairedSamples:
@@ -60,13 +38,14 @@ class PairedSamples:
     def __init__(self, samples: Array, kernel: Kernel, block_size: int | None, run: Map) -> None:
         self.samples, self.kernel, self.run = samples, kernel, run
         self.rows = split_rows(samples.shape[1], block_size)
+        self.n_blocks, self.rank = len(self.rows), None
         self._only: KernelBlocks | None = None
 
     def blocks(self) -> Iterator[tuple[slice, float, KernelBlocks]]:
         """Yield each block's rows, its weight and its kernel values."""
         n_pairs = [math.comb(self.samples[0, rows].shape[0], 2) for rows in self.rows]
         for rows, count in zip(self.rows, n_pairs, strict=True):
-            blocks = self._only or KernelBlocks(self.samples[:, rows], self.kernel, self.run)
+            blocks = self._only or kernel_blocks(self.samples[:, rows], self.kernel, self.run)
             self._only = blocks if len(self.rows) == 1 else None
             yield rows, count / sum(n_pairs), blocks
 
@@ -101,7 +80,7 @@ class _Pass:
         self.gap_sums = np.zeros((self.n_samples, blocks.n))
 
     def pairwise(self, run: Map, label: str, verbose: bool | None) -> Parts:
-        sides = [range(self.n_samples)[i : i + _TILE] for i in range(0, self.n_samples, _TILE)]
+        sides = [range(self.n_samples)[i : i + TILE] for i in range(0, self.n_samples, TILE)]
         tiles = [
             list(combinations(first, 2) if first == second else product(first, second))
             for first, second in combinations_with_replacement(sides, 2)
@@ -118,25 +97,23 @@ class _Pass:
 
     def _tile(self, pairs: list[tuple[int, int]]) -> _Tile:
         blocks = self.blocks
-        scratch = np.empty((2, blocks.n, blocks.n), blocks.dtype)
-        tile = _Tile({}, {}, np.zeros_like(self.gap_sums))
+        scratch, members = blocks.scratch(), sorted({e for pair in pairs for e in pair})
+        h_sums = {e: np.zeros_like(blocks.own[e]) for e in members}
+        tile = _Tile({}, h_sums, np.zeros_like(self.gap_sums))
         for e, f in pairs:
-            h, linear, own_gap = blocks.differences(e, f, scratch)
-            for sample in (e, f):
-                if sample in tile.h_sums:
-                    tile.h_sums[sample] += h
-                else:
-                    tile.h_sums[sample] = h.astype(blocks.dtype)
+            forms, h, own_gap = blocks.compare(e, f, self.signs, scratch)
+            blocks.add(h, h_sums[e], h_sums[f])
             tile.gap_sums[e] += own_gap
             tile.gap_sums[f] -= own_gap
-            a_plus_b = blocks.own_means[e] + blocks.own_means[f]
             tile.tests[e, f] = (
-                sign_flip_forms(h, linear, a_plus_b, self.signs),
+                forms,
                 self.calibration.printed_variance(blocks.own[e], blocks.own[f]),
             )
         return tile
 
     def one_vs_all(self, run: Map) -> Parts:
+        below = np.tri(self.blocks.n, k=-1, dtype=bool)
+        list(run(lambda h: np.copyto(h, h.T, where=below), self.h_sums))
         all_pairs = self.h_sums.sum(axis=0, dtype=np.float64) / 2
         is_printed = self.calibration.null == "asymptotic"
         own_sum = self.blocks.own.sum(axis=0, dtype=np.float64) if is_printed else None
@@ -149,12 +126,9 @@ class _Pass:
         # A squared distance to a mean is the mean squared distance, less the spread about the mean.
         spread = (all_pairs - self.h_sums[e]) / n_others**2
         h = self.h_sums[e] / n_others - spread
-        # Swapping a trial with an average is no symmetry, so a - b is an ordinary U-statistic. Its
-        # jackknife pseudo-values stand in for l: they add up to it, and carry its variance.
         rows = self.gap_sums[e] / n_others + spread.sum(axis=1)
-        linear = rows.mean() + 2 * (n - 1) / max(n - 2, 1) * (rows - rows.mean())
         a_plus_b = 2 * self.blocks.own_means[e] - rows.mean() / (n - 1)
-        forms = sign_flip_forms(h.astype(self.blocks.dtype), linear, a_plus_b, self.signs)
+        forms = sign_flip_forms(h.astype(self.blocks.dtype), jackknife(rows), a_plus_b, self.signs)
         if own_sum is None:
             return forms, 0.0
         return forms, self.calibration.printed_variance(own, (own_sum - own) / n_others - spread)

@@ -1,5 +1,7 @@
 """One low-rank feature map for paired samples, which no swap within a trial can change."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..._core._resources import Map
@@ -8,9 +10,15 @@ from ..kernels._kernels import Kernel
 from ..kernels._low_rank import FeatureMap
 
 
-def paired_features(samples: Array, kernel: Kernel, rank: int, run: Map) -> Array:
-    """Return samples (M, n, d) as at most ``rank`` float32 features a row."""
-    feature_map = FeatureMap.on(kernel, landmarks(samples, rank))
+def paired_features(
+    samples: Array, kernel: Kernel, rank: int, run: Map, *, oversampling: int = 1
+) -> Array:
+    """Return samples (M, n, d) as at most ``rank`` float32 features a row.
+
+    The leading components of more landmarks are closer to the kernel than that many landmarks are.
+    """
+    full = FeatureMap.on(kernel, landmarks(samples, oversampling * rank))
+    feature_map = replace(full, basis=np.ascontiguousarray(full.basis[:, -rank:]))
     features = np.empty((*samples.shape[:2], feature_map.basis.shape[1]), np.float32)
     for e, rows in enumerate(run(feature_map, samples)):
         features[e] = rows

@@ -12,15 +12,19 @@ from ..designs._sign_flips import mean_off_diagonal
 from ..inference._calibration import Calibration, Parts
 from ..inference._forms import Forms, stack_forms
 from ._blocks import KernelBlocks
-from ._engine import PairedSamples
+from ._features import LowRankSamples
+from ._plan import Engine
 
 
-def against_seed(paired: PairedSamples, seed: int, calibration: Calibration, level: float) -> Parts:
+def against_seed(paired: Engine, seed: int, calibration: Calibration, level: float) -> Parts:
     """Compare the seed with every sample, itself too, under the null of independent samples.
 
     The paired null is so sharp that it separates neighbouring electrodes. This one is wider, and
     serves as a margin. The results are for decisions at ``level``: p-values far below it are rough.
     """
+    if isinstance(paired, LowRankSamples):
+        tests = paired.run(partial(paired.as_independent, seed), range(len(paired.samples)))
+        return calibration.parts(stack_forms(list(tests)))
     # With equal sizes no tail is heavier than one chi-square's. Well past that one's threshold, a
     # test rejects whatever its null's shape, which takes most of the time.
     far = 1.25 * special.chdtri(1, level / 2) / math.sqrt(2) * len(paired.rows)

@@ -1,7 +1,7 @@
 """Compare many samples: every pair, or each against all the others."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,8 +18,8 @@ from ..inference._family import Family
 from ..inference._pvalues import TIE_ENGINE
 from ..inference._reach import exact_floor
 from ..kernels._kernels import Kernel, resolve_kernel
-from ._engine import PairedSamples, check_engine_memory
 from ._independent import count_pooled_blocks, independent_pairs, independent_rest
+from ._plan import BlockSize, check_engine_memory, make_engine, rows_per_block
 
 Samples: TypeAlias = Sequence[ArrayLike] | Mapping[Any, ArrayLike] | Array
 
@@ -51,7 +51,9 @@ class MultiSampleResult:
     kernel : callable
         The kernel, with the one width that served all samples.
     n_blocks : int
-        1 if the statistics are the full ones, else the blocks of rows they were summed over.
+        The blocks of rows that the statistics were summed over, or 1.
+    rank : int or None
+        The number of features that stood in for the kernel, or None if it was used itself.
     """
 
     names: list[Hashable]
@@ -65,6 +67,7 @@ class MultiSampleResult:
     alpha: float
     kernel: Kernel
     n_blocks: int
+    rank: int | None = field(default=None, kw_only=True)
 
 
 def pairwise_test(
@@ -78,7 +81,7 @@ def pairwise_test(
     correction: str = "sidak",
     alpha: float = 0.05,
     n_permutations: int = 999,
-    block_size: int | None = 500,
+    block_size: BlockSize = "auto",
     n_jobs: int | None = 1,
     rng: Rng = 0,
     verbose: bool | None = None,
@@ -106,10 +109,11 @@ def pairwise_test(
         The level, after correction.
     n_permutations : int
         For ``null="permutation"`` and ``correction="max"``.
-    block_size : int or None
-        Paired samples with more rows are split into interleaved blocks of at most this many, and
-        the statistic is summed over them: the cost is then linear in the rows, for some power. None
-        always gives the full statistic, as do independent pairs.
+    block_size : "auto", int or None
+        How to keep the cost linear in the rows of paired samples. "auto" gives the full statistic
+        up to 500 rows, and above that a low-rank feature map, which loses next to no power. A
+        number sums the statistic over interleaved blocks of at most that many rows, which loses
+        more. None always gives the full statistic, as do independent pairs.
     n_jobs : int
         Threads to use; -1 for every core. The results do not depend on it.
     rng : int, numpy.random.Generator or None
@@ -151,7 +155,7 @@ def one_vs_all_test(
     correction: str = "sidak",
     alpha: float = 0.05,
     n_permutations: int = 999,
-    block_size: int | None = 500,
+    block_size: BlockSize = "auto",
     n_jobs: int | None = 1,
     rng: Rng = 0,
     verbose: bool | None = None,
@@ -162,7 +166,7 @@ def one_vs_all_test(
     ----------
     samples, paired, method, kappa, kernel, null, correction, alpha, n_permutations
         As for `pairwise_test`.
-    block_size : int or None
+    block_size : "auto", int or None
         As for `pairwise_test`. Independent samples are split too, when all of them together have
         more than eight times this many rows.
     n_jobs, rng, verbose
@@ -221,13 +225,13 @@ def _test(
     method: str,
     kernel: str | Kernel,
     family: Family,
-    block_size: int | None,
+    block_size: BlockSize,
     n_jobs: int | None,
     rng: Rng,
     verbose: bool | None,
 ) -> MultiSampleResult:
     names, arrays = _named_samples(samples, paired)
-    if block_size is not None:
+    if block_size not in (None, "auto"):
         check_count("block_size", block_size, 4)
     sizes, calibration, generator = list(map(len, arrays)), family.calibration, as_generator(rng)
     if by_pairs:
@@ -243,16 +247,18 @@ def _test(
     with threads(n_jobs) as run:
         if paired:
             shape = (len(arrays), *arrays[0].shape)
-            check_engine_memory(shape, block_size, family.n_resamples, count_workers(n_jobs))
+            check_engine_memory(shape, block_size, family, count_workers(n_jobs))
             kernel = resolve_kernel(kernel, arrays)
-            engine = PairedSamples(np.stack(arrays), kernel, block_size, run)
+            engine = make_engine(np.stack(arrays), kernel, block_size, family, run)
             signs = draw_signs(generator, family.n_resamples, sizes[0])
             both = engine.compare(calibration, signs, verbose)
-            parts, n_blocks = both.pairs if by_pairs else both.rest, len(engine.rows)
+            parts = both.pairs if by_pairs else both.rest
+            n_blocks, rank = engine.n_blocks, engine.rank
         else:
             kernel = resolve_kernel(kernel, arrays)
             keys = [generator.random((family.n_resamples, size)) for size in sizes]
-            n_blocks = 1 if by_pairs else count_pooled_blocks(sizes, block_size)
+            n_blocks = 1 if by_pairs else count_pooled_blocks(sizes, rows_per_block(block_size))
+            rank = None
             if by_pairs:
                 parts = independent_pairs(arrays, kernel, calibration, keys, run, verbose)
             else:
@@ -279,4 +285,5 @@ def _test(
         alpha=family.alpha,
         kernel=kernel,
         n_blocks=n_blocks,
+        rank=rank,
     )
