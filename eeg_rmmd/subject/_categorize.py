@@ -64,7 +64,7 @@ def categorize(
 
     seeds = _best(score, responsive) if seed is None else np.full(n_subsets, seed)
     similarity, close = likeness(tuple(seeds.tolist()))
-    responds = responsive.any(axis=1)
+    responds: Array = np.asarray(responsive.any(axis=1))
     members = apply_rule(rule, similarity, close) & responds[:, np.newaxis]
     pattern = members[0].astype(np.int64)
     for number in range(2, n_patterns + 1):

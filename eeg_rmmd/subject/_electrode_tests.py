@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core._errors import InputError
-from .._core._resources import count_workers, threads
+from .._core._resources import Map, count_workers, threads
 from .._core._typing import Array
 from ..stats._validate import as_generator
 from ..stats.designs._sign_flips import draw_signs
@@ -64,7 +64,7 @@ def examine_electrodes(
     floor = exact_floor(n_trials, n_trials, paired=True)
 
     with threads(n_jobs) as run:
-        samples = _features(data, sfreq, settings)
+        samples = _features(data, sfreq, settings, run)
         if settings.seed_rule == "size":
             response = whitened_response(data.swapaxes(0, 1), signs, run, subsets)
         else:
@@ -75,7 +75,7 @@ def examine_electrodes(
         tests = paired.compare(family.calibration, signs[: family.n_resamples], verbose)
         test = SeedTest(paired, settings)
         likeness = (
-            MeanLikeness(samples, subsets, response.strength if settings.is_z_scored else None)
+            MeanLikeness(samples, subsets, response.strength if settings.is_z_scored else None, run)
             if settings.rule == "margin"
             else KernelLikeness(paired, tests.pairs.distance.observed, test, subsets)
         )
@@ -107,11 +107,17 @@ def examine_electrodes(
     return Findings(methods, response, responsive[0], sigma, paired.n_blocks, paired.rank, caveats)
 
 
-def _features(data: Array, sfreq: float, settings: SubjectSettings) -> Array:
+def _features(data: Array, sfreq: float, settings: SubjectSettings, run: Map) -> Array:
     """Return the tested features, shape (n_electrodes, n_trials, n_features)."""
     if settings.features == "band_power":
         data = band_power(data, sfreq, settings.used_bands)
-    return scale_features(data, settings.used_scaling).swapaxes(0, 1)
+    features = np.empty(data.swapaxes(0, 1).shape)
+
+    def scale(e: int) -> None:
+        features[e] = scale_features(data[:, e : e + 1], settings.used_scaling)[:, 0]
+
+    list(run(scale, range(len(features))))
+    return features
 
 
 def _waveforms(data: Array, features: Array, settings: SubjectSettings) -> Array:

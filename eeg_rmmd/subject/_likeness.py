@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 from scipy.spatial.distance import squareform
 
+from .._core._resources import Map
 from .._core._typing import Array
 from ..stats.electrodes._landmarks import paired_features
 from ..stats.electrodes._margin import against_seed
@@ -58,8 +59,9 @@ class SeedTest:
 class MeanLikeness:
     """For the rule "margin". A kernel would also see ongoing activity, which hides a response."""
 
-    def __init__(self, samples: Array, subsets: Subsets, strength: Array | None) -> None:
-        self.distances, self.subsets, self.strength = MeanDistances(samples), subsets, strength
+    def __init__(self, samples: Array, subsets: Subsets, strength: Array | None, run: Map) -> None:
+        self.distances = MeanDistances(samples, run)
+        self.subsets, self.strength = subsets, strength
         self._known: dict[tuple[int, ...], Likeness] = {}
 
     def __call__(self, method: str, seeds: tuple[int, ...]) -> Likeness:
@@ -110,7 +112,7 @@ class KernelLikeness:
         if seeds not in self._known:
             paired, whole = self.paired, Subsets(self.subsets.halves[:0])
             features = paired_features(paired.samples, paired.kernel, RESAMPLING_RANK, paired.run)
-            distances = MeanDistances(features)
+            distances = MeanDistances(features, paired.run)
             to_seed, totals = distances(self.subsets, np.array(seeds))
             before = {seed: distances(whole, np.array([seed])).to_seed[0] for seed in set(seeds)}
             change = SeedDistances(to_seed - [before[seed] for seed in seeds], totals - totals[0])

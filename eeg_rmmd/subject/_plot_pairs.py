@@ -40,7 +40,7 @@ def plot_pairs(result: "SubjectResult", axes: Any, show: bool) -> Figure:
     panels = [list(tables)] if n_panels == 1 else [[method] for method in tables]
     for ax, methods in zip(axs, panels, strict=True):
         decisions = np.array([tables[method]["significant"] for method in methods])
-        kinds = {"Differ": (decisions.all(axis=0), _DIFFER)}
+        kinds: dict[str, tuple[Any, str]] = {"Differ": (decisions.all(axis=0), _DIFFER)}
         for method, own in zip(methods, decisions, strict=True):
             if (alone := own & ~decisions.all(axis=0)).any():
                 kinds[f"By {METHOD_LABELS[method]} only"] = alone, METHOD_COLORS[method]

@@ -87,8 +87,8 @@ def plot_fdr(result: "SubjectResult", axes: Any, show: bool) -> Figure:
         shares = np.array([table[method][measure] for measure in SHARES], dtype=float)
         color = METHOD_COLORS[method]
         bars = ax.bar(SHARE_PLACES + shift, np.nan_to_num(shares), 0.37, color=color)
-        ends = [[table[method].get(f"{key}_{end}", np.nan) for key in SHARES] for end in _ENDS]
-        ax.vlines(SHARE_PLACES + shift, *ends, color=INK, linewidth=0.7)
+        low, high = [[table[method].get(f"{key}_{end}", np.nan) for key in SHARES] for end in _ENDS]
+        ax.vlines(SHARE_PLACES + shift, low, high, color=INK, linewidth=0.7)
         values = ["n/a" if np.isnan(share) else f"{share:.2f}" for share in shares]
         backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
         ax.bar_label(bars, values, fontsize=7, padding=2, bbox=backing)
@@ -107,7 +107,8 @@ def plot_waveforms(result: "SubjectResult", axes: Any, show: bool) -> Figure:
     times, mean, sem = _shown(result)
     curves = np.stack(np.broadcast_arrays(1e3 * times, mean), axis=-1)
     for ax, (method, title) in zip(axs, titles.items(), strict=True):
-        rows, handles = rows_of(result, method), []
+        handles: list[Line2D] = []
+        rows = rows_of(result, method)
         pattern = patterns(rows)
         rival = rivals(rows) & (pattern == 0)
         kinds = [

@@ -61,7 +61,7 @@ def _intervals(
 ) -> dict[str, float]:
     """Return the middle 95% of each FDR over the halves that have one, widened to hold its own."""
     members = np.empty((0, 0)) if steady is None else steady.members[steady.members.any(axis=1)]
-    intervals = {}
+    intervals: dict[str, float] = {}
     for level in range(3):
         key, low, high = f"fdr{level}", np.nan, np.nan
         if len(members):

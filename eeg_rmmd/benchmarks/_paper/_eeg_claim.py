@@ -26,7 +26,7 @@ AMPLITUDES_UV = (3, 8, 20)
 EQUAL_NUMBERS = "as many as A1"
 _SETTINGS: dict[str, dict[str, Any]] = {"default": {}, "paper": {"kappa": 1, "null": "asymptotic"}}
 # The paper's claim is about its rule. The other two that use a kernel are read off the same result.
-_RULE: dict[str, Any] = {"rule": "retained", "stability": False}
+_RULE: dict[str, Any] = {"seed_rule": "repeatability", "rule": "retained", "stability": False}
 _MEASURES = ["n_categorized", "fdr0", "fdr1", "fdr2", "a1_found", "one_vs_all_rejections"]
 
 

@@ -121,7 +121,7 @@ def add_upper(h: Array, first: Array, second: Array) -> None:
 
 @_compiled
 def _square_sums(
-    h: Array, linear: Array, start: int, stop: int, rows: Array
+    h: Array, linear: Array, start: Any, stop: int, rows: Array
 ) -> tuple[float, float]:
     """Return what the block [start:stop, start:stop] of H² adds to tr H³, and its sum of squares.
 

@@ -71,7 +71,7 @@ class LowRankSamples:
         n, size = self.n, 2 * self.n
         rows = np.concatenate([self._own[e], self._own[f]]).reshape(2, n, -1) + self._common
         mean = rows.mean(axis=(0, 1), dtype=np.float64).astype(np.float32)
-        rows = ((rows - mean) * np.float32([[[2]], [[-2]]])).reshape(size, -1)
+        rows = ((rows - mean) * np.array([[[2]], [[-2]]], np.float32)).reshape(size, -1)
         a, b = self._own_means[e], self._own_means[f]
         linear = 2.0 * (size - 1) * (rows @ mean).astype(np.float64)
         # The observed values are the paired ones, in which no trial meets itself.
@@ -87,25 +87,25 @@ def hollow_sums(rows: Array, linear: Array) -> Sums:
     They are exact, but for one small term of tr H⁴, whose bound makes the tail heavier.
     """
     own = np.vecdot(rows, rows).astype(np.float64)
-    gram = rows.T @ rows
-    turned, square = rows @ gram, (gram.T @ gram).astype(np.float64)
-    second, third = (np.vecdot(turned, other).astype(np.float64) for other in (rows, turned))
+    # At a trace of one, the powers of tiny differences stay within float32's range.
+    scale = own.sum() or 1.0
+    gram = rows.T @ rows / rows.dtype.type(scale)
+    turned, square = rows @ gram, scale**2 * (gram.T @ gram).astype(np.float64)
+    second = scale * np.vecdot(turned, rows).astype(np.float64)
+    third = scale**2 * np.vecdot(turned, turned).astype(np.float64)
     h_linear = rows @ (linear.astype(rows.dtype) @ rows) - own * linear
     return Sums(
         math.perm(len(rows), 2) * _mean_product(rows),
         np.maximum(second - own**2, 0),
         h_linear,
-        float(np.vdot(square, gram) - 3 * own @ second + 2 * np.sum(own**3)),
+        float(scale * np.vdot(square, gram) - 3 * own @ second + 2 * np.sum(own**3)),
         float(np.vdot(square, square) - 4 * own @ third + 6 * own**2 @ second - 3 * np.sum(own**4)),
     )
 
 
 def _forms(gaps: Array, linear: Array, a_plus_b: float, flipped: Array, signs: Array) -> Forms:
-    # At a typical size of one, the fourth powers of tiny differences stay within float32's range.
-    scale = float(np.linalg.norm(gaps[:: len(gaps) // 64 + 1])) or 1.0
     own = np.vecdot(gaps, gaps).sum(dtype=np.float64)
-    sums = hollow_sums(gaps / np.float32(scale), linear)
-    sums = Sums(*(value * scale**power for value, power in zip(sums, (2, 4, 2, 6, 8), strict=True)))
+    sums = hollow_sums(gaps, linear)
     return forms_from_sums(sums, linear, a_plus_b, np.vecdot(flipped, flipped) - own, signs)
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from ..._core._resources import Map
 from ..._core._typing import Array
 
 
@@ -56,11 +57,11 @@ class MeanDistances:
     No trial meets itself, so the noise that two samples share does not bring them closer.
     """
 
-    def __init__(self, samples: Array) -> None:
+    def __init__(self, samples: Array, run: Map = map) -> None:
         # Distances do not depend on a trial's origin. With this one, all inner products with a
         # sample add up to zero, and the totals need no pairs.
-        self.rows = np.empty(samples.shape, np.float32)
-        np.subtract(samples, samples.mean(axis=0), out=self.rows, casting="same_kind")
+        self.run, self.rows, origin = run, np.empty_like(samples, np.float32), samples.mean(axis=0)
+        list(run(lambda e: np.subtract(samples[e], origin, out=self.rows[e]), range(len(samples))))
 
     def __call__(self, subsets: Subsets, seeds: Array) -> SeedDistances:
         """Return the distances in each subset, each from its own one of ``seeds``."""
@@ -71,11 +72,17 @@ class MeanDistances:
             seed_sums[seeds == seed] = subsets.sums(self.rows[seed])[seeds == seed]
         # (n_samples, n_trials, n_distinct): each trial's product with itself at each seed.
         same = (self.rows.swapaxes(0, 1) @ self.rows[distinct].transpose(1, 2, 0)).swapaxes(0, 1)
-        own, with_seed = np.empty((2, len(seeds), len(self.rows)))
-        for e, rows in enumerate(self.rows):
+
+        def products(e: int) -> tuple[Array, Array]:
+            rows = self.rows[e]
             sums = subsets.sums(rows)
-            own[:, e] = np.vecdot(sums, sums) - subsets.sums(np.vecdot(rows, rows))
-            with_seed[:, e] = np.vecdot(sums, seed_sums) - subsets.sums(same[e])[each, which]
+            return (
+                np.vecdot(sums, sums) - subsets.sums(np.vecdot(rows, rows)),
+                np.vecdot(sums, seed_sums) - subsets.sums(same[e])[each, which],
+            )
+
+        found = list(self.run(products, range(len(self.rows))))
+        own, with_seed = np.array(found, np.float64).transpose(1, 2, 0)
         n_pairs = subsets.n_pairs()[:, np.newaxis]
         to_seed = own + own[each, seeds, np.newaxis] - 2 * with_seed
         to_seed[each, seeds] = 0

@@ -8,17 +8,16 @@ has no vector types, so this one loop is written in LLVM's terms, which suit any
 from typing import Any
 
 from llvmlite import ir
-from numba import config, types
+from numba import types
 from numba.core import cgutils, codegen
 from numba.extending import intrinsic
 
-_FEATURES = codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
-_LANES = 16 if "+avx512f" in _FEATURES else 8
+_LANES = 16 if "+avx512f" in codegen.get_host_cpu_features() else 8
 ROWS, COLUMNS = 6, 2 * _LANES  # twelve of the sixteen registers that AVX2 has
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def multiply_tile(_: Any, a: Any, b: Any, out: Any) -> Any:
+@intrinsic
+def _multiply_tile(_: Any, a: Any, b: Any, out: Any) -> Any:
     """Set ``out[:ROWS, :COLUMNS]`` to ``a[:ROWS, :len(b)] @ b[:, :COLUMNS]``.
 
     The three are float32 matrices with contiguous rows. Nothing checks their bounds.
@@ -59,3 +58,6 @@ def multiply_tile(_: Any, a: Any, b: Any, out: Any) -> Any:
                 builder.store(builder.load(total), at(out, i, j), align=4)
 
     return types.void(a, b, out), generate
+
+
+multiply_tile: Any = _multiply_tile  # callers leave out the first argument

@@ -1,4 +1,4 @@
-"""The tests on a low-rank feature map: their values, their level and what they keep of the power."""
+"""The tests on a low-rank feature map: their values and their level."""
 
 import numpy as np
 import pytest
