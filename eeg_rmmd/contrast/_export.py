@@ -30,6 +30,11 @@ def to_evoked(result: "Comparison", values: Array, kind: str) -> mne.Evoked:
     nave = {"a": m, "b": n}.get(kind, max(round(m * n / (m + n)), 1))
     comment = {"a": a, "b": b, "difference": f"{a} - {b}"}.get(kind, f"{kind}: {a} against {b}")
     info = _info(result.ch_names, result.positions, result.sfreq)
+    if result.data_unit != "V":
+        # MNE can neither place csd channels nor give that type to others.
+        placed, info = info, mne.create_info(info["ch_names"], result.sfreq, "csd")
+        for channel, own in zip(info["chs"], placed["chs"], strict=True):
+            channel["loc"], channel["coord_frame"] = own["loc"], own["coord_frame"]
     return mne.EvokedArray(values, info, result.times[0], comment, nave, verbose="error")
 
 
@@ -45,7 +50,9 @@ def to_nifti(result: "Comparison", values: Array, kind: str) -> "Nifti1Image":
             interpolate = LinearNDInterpolator(_on_grid(flat), values[placed])
     except (QhullError, RuntimeError, ValueError) as error:
         raise _no_map("A scalp image", len(placed)) from error
-    volume = interpolate(*np.indices((_PIXELS, _PIXELS))) * (1e6 if kind in _IN_VOLTS else 1)
+    # Microvolts or, as MNE shows current source density, mV/m².
+    scale = (1e6 if result.data_unit == "V" else 1e3) if kind in _IN_VOLTS else 1
+    volume = interpolate(*np.indices((_PIXELS, _PIXELS))) * scale
     affine = np.diag([*_VOXEL_MM, 1000 / result.sfreq, 1])
     affine[:3, 3] = *_ORIGIN_MM, 1000 * result.times[0]
     image = nibabel.Nifti1Image(volume.astype(np.float32), affine)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._core._errors import InputError
+from ._events import coded_events
 
 
 def as_averages(source: Any) -> list[tuple[str, mne.Evoked]] | None:
@@ -52,8 +53,7 @@ def stack_averages(named: Sequence[tuple[str, mne.Evoked]], where: str) -> mne.B
     ]
     info = first.info.copy()
     info["bads"] = sorted({name for _, evoked in named for name in evoked.info["bads"]})
-    event_id = {name: code for code, name in enumerate(dict(named), start=1)}
-    events = np.array([[row, 0, event_id[name]] for row, (name, _) in enumerate(named)])
+    events, event_id = coded_events(range(len(named)), [name for name, _ in named])
     metadata = pd.DataFrame({"nave": [evoked.nave for _, evoked in named]})
     return mne.EpochsArray(
         np.array(data), info, events, start / sfreq, event_id, metadata=metadata, proj=False

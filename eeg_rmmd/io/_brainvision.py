@@ -12,6 +12,7 @@ import pandas as pd
 
 from .._core._errors import InputError
 from .._core._notes import Note
+from ._events import coded_events
 from ._files import brainvision_header, companion_notes, companions, named_companions
 from ._formats import truncated
 from ._marks import annotation_spans, is_bad_span, is_break, is_event
@@ -77,8 +78,7 @@ def _as_epochs(raw: mne.io.BaseRaw) -> mne.BaseEpochs | None:
         if is_event(label) and not zero and sample < raw.n_times:
             (locked if sample % length == zeros[0] else others)[sample // length].append(label)
     names = ["/".join(dict.fromkeys(group)) or "Time 0" for group in locked]
-    event_id = {name: code for code, name in enumerate(dict.fromkeys(names), start=1)}
-    events = np.column_stack([zeros, np.zeros_like(zeros), [event_id[name] for name in names]])
+    events, event_id = coded_events(zeros, names)
     marks = raw.copy()
     marks.annotations.delete([i for i, s in enumerate(labels) if is_break(s) or not is_bad_span(s)])
     tmin, tmax = np.array([-zeros[0], length - 1 - zeros[0]]) / raw.info["sfreq"]

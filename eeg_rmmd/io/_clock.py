@@ -34,7 +34,8 @@ def fit_clock(stamps: Array, stated: float | None, where: str) -> Clock:
         pauses = steps[steps > 2 * max(usual, 0)]
         jumps = np.abs(steps) > max(4 * np.median(pauses) if len(pauses) >= 10 else 0, 0.1)
     else:
-        # A late stamp that the next ones make up for is no gap.
+        # Rounding repeats a stamp, and the next ones make up for a late one: neither is a gap.
+        jumps &= steps != 0
         lag = stamps - np.arange(len(stamps)) * steps[~jumps].mean()
         for at in np.flatnonzero(jumps):
             shift = np.median(lag[at + 1 : at + 10]) - np.median(lag[max(at - 8, 0) : at + 1])

@@ -15,6 +15,7 @@ from .._core._typing import Array
 from .._core._words import list_names
 from ._clock import fit_clock, mark_gaps, rate_notes
 from ._columns import Column, read_samples
+from ._events import coded_events
 from ._matlab import as_name
 from ._metadata import as_numbers, lacks_value
 from ._units import guess_volts
@@ -25,6 +26,7 @@ _STATED_RATE = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 _SLOWEST_HZ = 20
+_FASTEST_HZ = 2100  # of a table whose times are taken for milliseconds
 
 
 def read(path: Path, notes: list[Note]) -> Any:
@@ -123,7 +125,7 @@ def _seconds(
             return stamps
         if stated and np.all(steps == 1):
             return stamps / stated
-        if np.all(steps[steps > 0] == 1) or step > 1000 / _SLOWEST_HZ:
+        if np.all(steps[steps > 0] == 1) or not 1000 / _FASTEST_HZ < step < 1000 / _SLOWEST_HZ:
             raise InputError(
                 f"The column {column.name} of {path.name} rises by {step:g} a row, and its unit is "
                 "unknown. Head it 'time (ms)' or 'time (us)', or give it in seconds."
@@ -155,8 +157,7 @@ def _labels(cells: pd.Series) -> Array:
 def _as_epochs(signals: Array, info: mne.Info, times: Array, markers: list[Array]) -> Any:
     zeros = np.arange(np.abs(times).argmin(), signals.shape[1], len(times))
     names = ["/".join(filter(None, (m[zero] for m in markers))) or "unknown" for zero in zeros]
-    event_id = {name: code for code, name in enumerate(dict.fromkeys(names), start=1)}
-    events = np.column_stack([zeros, np.zeros_like(zeros), [event_id[name] for name in names]])
+    events, event_id = coded_events(zeros, names)
     data = signals.reshape(len(signals), -1, len(times)).swapaxes(0, 1)
     return mne.EpochsArray(data, info, events, times[0], event_id)
 

@@ -15,6 +15,7 @@ from .._core._errors import InputError
 from .._core._notes import Note
 from .._core._words import count
 from ._clock import outside_notes, place_events
+from ._events import coded_events
 from ._files import any_case, companion_notes, companions
 from ._formats import truncated
 from ._limits import check_size
@@ -109,9 +110,8 @@ def _read_epochs(path: Path, header: dict[str, Any], where: str, notes: list[Not
     if isinstance(fields, dict) and {"eventtype", "eventlatency"} <= set(fields):
         rows = [_at_time_zero(fields, trial, 1000 / sfreq) for trial in range(n_trials)]
         names = [row.pop("type") for row in rows]
-        event_id = {name: code for code, name in enumerate(dict.fromkeys(names), start=1)}
         samples = np.arange(n_trials) * n_times - round(float(header["xmin"]) * sfreq)
-        events = np.column_stack([samples, np.zeros(n_trials, int), [event_id[n] for n in names]])
+        events, event_id = coded_events(samples, names)
         epochs = mne.read_epochs_eeglab(path, events=events, event_id=event_id)
         epochs.metadata = pd.DataFrame(rows)
     else:

@@ -68,6 +68,13 @@ def listed_events(samples: Any, names: Any) -> Events:
     return Events(*arrays, None, np.zeros(n, int), np.zeros(n, bool))
 
 
+def coded_events(samples: Any, names: Sequence[str]) -> tuple[Array, dict[str, int]]:
+    """Return named events as MNE's array and its ``event_id``."""
+    event_id = {name: code for code, name in enumerate(dict.fromkeys(names), start=1)}
+    codes = [event_id[name] for name in names]
+    return np.column_stack([samples, np.zeros(len(codes), int), codes]), event_id
+
+
 def join_metadata(found: Sequence[Events]) -> pd.DataFrame | None:
     """Return the metadata of several runs' events as one table, or None if none has any."""
     if all(events.metadata is None for events in found):

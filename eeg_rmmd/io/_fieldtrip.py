@@ -16,6 +16,7 @@ from .._core._words import list_names
 from ..sensors._montage import to_metres, turn_from_nose_first
 from ..sensors._names import standard_names
 from ._clock import place_events
+from ._events import coded_events
 from ._matlab import as_list, as_name, as_rows
 from ._units import guess_volts
 
@@ -158,8 +159,7 @@ def _as_epochs(
         # Data that were joined count their samples anew.
         samples = recorded if np.all(np.diff(recorded) > 0) and recorded[0] >= 0 else samples
     names, metadata = _conditions(data.get("trialinfo"), len(trials), where, notes)
-    event_id = {name: code for code, name in enumerate(dict.fromkeys(names), start=1)}
-    events = np.column_stack([samples, np.zeros_like(samples), [event_id[name] for name in names]])
+    events, event_id = coded_events(samples, names)
     return mne.EpochsArray(
         signals * scales, info, events, start / sfreq, event_id, metadata=metadata
     )

@@ -157,17 +157,14 @@ def _earlier_steps(recording: Any, name: str) -> list[Note]:
         causes = list_names(sorted({cause for log in dropped for cause in log}))
         message = f"{count(len(dropped), 'epoch')} had already been dropped from {name} ({causes})."
         notes.append(Note("info", "dropped earlier", name, message))
-    waiting = [
-        projector["desc"]
-        for projector in recording.info["projs"]
-        if not projector["active"] and "average" not in projector["desc"].lower()
-    ]
-    if waiting:
+    if waiting := [proj["desc"] for proj in recording.info["projs"] if not proj["active"]]:
         message = (
             f"{name} has projectors that were never applied ({list_names(waiting, 3)}), and they "
             "are not applied here. To use them, call apply_proj() first."
         )
-        notes.append(Note("warning", "projectors", name, message))
+        # The reference is an option of every analysis, so its projector is no cause for doubt.
+        harmless = all("average" in description.lower() for description in waiting)
+        notes.append(Note("info" if harmless else "warning", "projectors", name, message))
     return notes
 
 

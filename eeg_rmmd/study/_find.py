@@ -1,6 +1,7 @@
 """Find each subject's recordings: by a pattern, in a BIDS data set, or in its derivatives."""
 
 import glob
+import os
 import re
 import unicodedata
 from collections import defaultdict
@@ -133,8 +134,9 @@ def _in_bids(study: Study) -> tuple[Recordings, list[Note]]:
         if not (root / "dataset_description.json").is_file():
             raise InputError(f"{root} has no dataset_description.json, so it is no BIDS root.")
     paths = bids.find_matching_paths(root, datatypes=["eeg", "meg"], ignore_nosub=True, **wanted)
-    # A "._" copy that macOS made has its original's entities.
-    paths = list({(path.directory, path.basename): path for path in paths}.values())
+    # A "._" file of macOS has the entities of its original, which may be gone.
+    named = {path.directory / path.basename: path for path in paths}
+    paths = [path for file, path in named.items() if os.path.lexists(file)]
     paths = [p for p in paths if p.subject != "average" and int(p.split or 1) == 1]
     if not paths:
         raise InputError(f"{root} holds no {what}.")

@@ -1,6 +1,6 @@
 """From a subject's files or MNE objects to clean trials."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -37,6 +37,7 @@ def load_trials(
     lead_in: bool = True,
     averages: bool = False,
     copies: int = 2,
+    fits: Callable[[tuple[int, int, int]], None] | None = None,
 ) -> Trials:
     """Return the clean trials of Epochs, a Raw, a path, a ``BIDSPath``, or a sequence of them.
 
@@ -45,7 +46,8 @@ def load_trials(
     ``segment`` cuts the chosen annotations, or else all the data, into pieces of so many seconds.
     Each piece is a trial's whole window, without a baseline: see `cut_segments` for its metadata.
     ``lead_in=False`` saves reading the samples before the window, which only figures show.
-    ``copies`` is how often the analysis will hold the trials, which must fit in memory.
+    ``copies`` is how often the analysis will hold the trials, which must fit in memory. ``fits``
+    is given the largest shape that the trials can have before any is read, and may refuse it.
     """
     with quiet() as caught:
         runs = open_runs(source, averages=averages)
@@ -63,6 +65,8 @@ def load_trials(
         choice = preparation.events, event_array, event_id
         events = choose_events(runs, windows, *choice, notes, segments=segment is not None)
         check_size(sum(map(len, events)), *shape, copies)
+        if fits:
+            fits((sum(map(len, events)), int(electrodes.analysed.sum()), shape[1]))
 
         reasons = [
             unusable_events(run.recording, chosen, window, preparation)

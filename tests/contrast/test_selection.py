@@ -85,3 +85,12 @@ def test_a_scalp_image_fills_the_grid_and_is_centred(make_epochs, cap):
     inside = np.argwhere(np.isfinite(image[..., 0]))
     assert np.ptp(inside, axis=0).max() == 31
     assert (inside.min(axis=0) + inside.max(axis=0)).tolist() == [31, 31]
+
+
+def test_current_source_density_is_exported_as_such(make_epochs):
+    epochs = make_epochs(labels=["a", "b"] * 10).set_montage("biosemi64")
+    csd = mne.preprocessing.compute_current_source_density(epochs, verbose="error")
+    result = er.compare_conditions("a", "b", recording=csd, **QUICK)
+    evoked = result.to_evoked()
+    assert set(evoked.get_channel_types()) == {"csd"}
+    assert np.nanmax(result.to_nifti().get_fdata()) == pytest.approx(1e3 * evoked.data.max())

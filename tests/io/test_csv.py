@@ -103,6 +103,16 @@ def test_jitter_is_no_gap(tmp_path):
         assert (raw.info["sfreq"], len(raw.annotations)) == (256, 0)
 
 
+def test_rounded_stamps_are_no_gap_and_a_pause_between_bursts_is(tmp_path):
+    muse(np.arange(N) / 1024).to_csv(tmp_path / "s1.csv", index=False)
+    raw = er.read_recording(tmp_path / "s1.csv")
+    assert (raw.info["sfreq"], len(raw.annotations)) == (1024, 0)
+    bursts = np.arange(N) // 12 * 12 / 256 + 2 * (np.arange(N) >= 1152)
+    muse(bursts).to_csv(tmp_path / "s1.csv", index=False)
+    raw = er.read_recording(tmp_path / "s1.csv")
+    assert (raw.info["sfreq"], raw.annotations.onset.tolist()) == (256, [4.5])
+
+
 def test_labels_of_text_last_as_long_as_they_are_repeated(tmp_path):
     labels = np.repeat(["eyes open", "", "eyes closed"], [1024, 512, 1024])
     pd.DataFrame({"t": SECONDS, **columns(), "label": labels}).to_csv(tmp_path / "s1.csv")
@@ -121,6 +131,7 @@ def test_epochs_that_mne_wrote_as_a_table(make_epochs, load, tmp_path):
     [
         ("Fz,Cz\n1,2\n3,4\n", "sampling rate is unknown"),
         ("time,Fz,Cz\n0,1,2\n1,3,4\n2,5,6\n", "rises by 1 a row"),
+        ("time,Fz,Cz\n0,1,2\n0.1,3,4\n0.2,5,6\n", "its unit is unknown"),
         ("time,Fz,Cz\n10:00:00,1,2\n10:00:01,3,4\n10:00:02,1,2\n", "1 rows a second"),
         ("time,Fz,Cz\n0,1,2\n0.01,high,4\n", "Line 3 of s1.csv has 'high' under Fz"),
         ("time,Fz,Cz\n0,1,2\n0,01,3,5,4,5\n", "Line 3 of s1.csv has more cells"),

@@ -77,6 +77,12 @@ def test_eeglab_boundaries(tmp_path, as_stored, warned, cut):
     assert as_stored(by_mne).onsets.tolist() == trials.onsets.tolist()
 
 
+@pytest.mark.parametrize("events", [[], [("go", 51.0, [], "left")]])
+def test_eeglab_with_one_event_or_none(tmp_path, events):
+    marks = er.read_recording(write_set(tmp_path / "s1.set", events)).annotations
+    assert [(mark["onset"], mark["description"]) for mark in marks] == [(0.5, "go")] * len(events)
+
+
 def write_segments(folder, markers, extra=""):
     MICROVOLTS.T.astype("<f4").tofile(folder / "s1.eeg")
     channels = "".join(f"Ch{n}={name},,1,µV\n" for n, name in enumerate(NAMES, 1))

@@ -75,6 +75,13 @@ def test_folders_are_distinct_and_stay_inside(names):
     assert folders["plain é-1"] == "plain é-1"
 
 
+def test_the_copies_that_macos_leaves_are_no_recordings(find):
+    names = ["sub-1_task-a_eeg.edf", "._sub-1_task-a_eeg.edf", "._sub-1_task-a_run-2_eeg.edf"]
+    paths = "b/dataset_description.json " + " ".join(f"b/sub-1/eeg/{name}" for name in names)
+    assert find(paths, bids_root="b")[0] == {"sub-1": names[:1]}
+    assert list(find(paths, files="b/*/eeg/*")[0].values()) == [names[:1]]
+
+
 def test_bids_entities_choose_the_recordings(find):
     paths = (
         "b/dataset_description.json b/derivatives/x/sub-09/eeg/sub-09_task-a_eeg.edf "

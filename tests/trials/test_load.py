@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from eeg_rmmd import InputError
+from eeg_rmmd.trials._load import load_trials
 from eeg_rmmd.trials._preparation import Preparation
 
 
@@ -238,6 +239,15 @@ def test_memory_stays_near_one_copy_of_the_window(make_epochs, load):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 1.3 * trials.data.nbytes
+
+
+def test_an_analysis_can_refuse_the_shape_before_anything_is_read(make_raw, monkeypatch):
+    def refuse(shape):
+        raise InputError(f"Too large: {shape}")
+
+    monkeypatch.setattr("eeg_rmmd.trials._load.cut_trials", None)
+    with pytest.raises(InputError, match=r"\(20, 2, 31\)"):
+        load_trials(make_raw(), Preparation(picks=("C3", "C4")), fits=refuse)
 
 
 def test_too_much_is_refused_before_anything_is_read(make_raw, make_epochs, load, monkeypatch):

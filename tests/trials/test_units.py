@@ -30,7 +30,8 @@ def test_other_implausible_sizes_are_warned_of(make_raw, load, said, factor, war
 
 
 @pytest.mark.parametrize("factor", [10, 1000])
-def test_conditions_that_differ_by_a_units_factor(make_raw, warned, factor):
+@pytest.mark.filterwarnings("ignore::eeg_rmmd.ResultWarning")
+def test_conditions_that_differ_by_a_units_factor(make_raw, factor):
     a, b = make_raw(), scaled(make_raw(seed=1), factor)
     notes = er.compare_conditions(a, b, n_permutations=99, verbose=False).notes
     assert notes["message"].str.contains(f"about {factor:,} times as large").any()
