@@ -21,7 +21,7 @@ _SECONDS = {"s|secs?|seconds?": 1.0, "ms(ec)?|milliseconds?": 1e-3, "[uµμ]s|mi
 _MARKER = re.compile(
     r"(eeg)?(markers?|marks?|trig(gers?)?|trg|events?|stim(ulus)?|sti|status|labels?|condition"
     r"|class|annotations?|elements|trialtype)(channel|id|code|name|value(int)?|hardware|\d*)"
-    r"|eventtype"
+    r"|eventtype|(eye)?state"
 )
 _NUMBERED = re.compile(r"(e|eeg|ch|chan|channel|eegchannel|electrode|[a-h])\d+")
 _NUMBER = re.compile(r"[-+−]?\d*[.,]?\d+(e[-+]?\d+)?", re.IGNORECASE)
@@ -153,7 +153,7 @@ def _name_columns(headings: list[str], path: Path) -> list[Column]:
         elif _is_electrode(heading) or not (named or other_signal(name) or _is_time(heading)):
             role = "electrode"
         elif other_signal(name) == "a trigger channel":
-            continue  # a marker's running number or kind, which would pass for codes
+            continue  # as a channel of this name, it would pass for a source of events
         else:
             role = "other"
         if name and (role == "electrode" or all(column.name != name for column in columns)):

@@ -18,6 +18,7 @@ from ._columns import Column, read_samples
 from ._events import coded_events
 from ._matlab import as_name
 from ._metadata import as_numbers, lacks_value
+from ._triggers import LONGEST_PULSE_SECONDS
 from ._units import guess_volts
 
 _STATED_RATE = re.compile(
@@ -70,7 +71,7 @@ def read(path: Path, notes: list[Note]) -> Any:
             )
         if length:
             info = mne.create_info([column.name for column in electrodes], sfreq, "eeg")
-            labels = [_labels(table[column.place][is_sample]) for column in markers]
+            labels = [_labels(table[column.place][is_sample], column) for column in markers]
             return _as_epochs(signals, info, stamps[:length], labels)
 
     raw = _as_raw(signals, sfreq, columns, table, is_sample)
@@ -144,14 +145,16 @@ def _epoch_length(stamps: Array) -> int | None:
     return length if np.all(stamps.reshape(-1, length) == stamps[:length]) else None
 
 
-def _labels(cells: pd.Series) -> Array:
+def _labels(cells: pd.Series, column: Column) -> Array:
     """Return each row's marker, or "" for none."""
     codes, kinds = pd.factorize(cells)
     typed = as_numbers(pd.Series(np.asarray(kinds, object)))
     names = [
         "" if pd.isna(kind) else trim_cell(as_name(kind)).strip("/") for kind in typed.tolist()
     ]
-    return np.array([*("" if name == "0" else name for name in names), ""])[codes]
+    # Among classes, 0 is one like any other.
+    none = "" if re.search("(?i)label|condition|class|state|type", column.name) else "0"
+    return np.array([*("" if name == none else name for name in names), ""])[codes]
 
 
 def _as_epochs(signals: Array, info: mne.Info, times: Array, markers: list[Array]) -> Any:
@@ -167,24 +170,26 @@ def _as_raw(
 ) -> mne.io.BaseRaw:
     """Join the electrodes and the other channels, and annotate the markers."""
     channels = {column.name: "eeg" for column in columns if column.role == "electrode"}
-    rows, marks = list(signals), []
+    rows = list(signals)
+    marks: list[tuple[int, int, str]] = []
     sample_of_row = np.cumsum(is_sample) - is_sample
     for column in columns:
         cells = table[column.place]
         if column.role == "other" and (numbers := _as_floats(cells[is_sample])).notna().any():
             channels[column.name] = "misc"
             rows.append(numbers.to_numpy())
-        elif column.role == "marker" and (labels := _labels(cells)).astype(bool).any():
-            if all(re.fullmatch(r"\d*", label) for label in np.unique(labels)) and not any(
-                labels[~is_sample]
-            ):
-                channels[column.name] = "stim"
-                rows.append(np.where(labels == "", "0", labels)[is_sample].astype(float))
-                continue
+        elif column.role == "marker" and (labels := _labels(cells, column)).astype(bool).any():
             # A label that is repeated row after row is one long event.
             edges = np.flatnonzero(labels != np.append("", labels[:-1]))
-            spans = zip(sample_of_row[edges], np.diff(edges, append=len(labels)), strict=True)
-            marks += [(*span, labels[edge]) for span, edge in zip(spans, edges, strict=True)]
+            lengths, kinds = np.diff(edges, append=len(labels)), labels[edges]
+            codes = all(re.fullmatch(r"\d*", kind) for kind in kinds) and not any(
+                labels[~is_sample]
+            )
+            if codes and np.percentile(lengths[kinds != ""], 25) < LONGEST_PULSE_SECONDS * sfreq:
+                channels[column.name] = "stim"
+                rows.append(np.where(labels == "", "0", labels)[is_sample].astype(float))
+            else:
+                marks += zip(sample_of_row[edges], lengths, kinds, strict=True)
     info = mne.create_info(list(channels), sfreq, list(channels.values()))
     raw = mne.io.RawArray(np.array(rows), info)
     if marks := [mark for mark in marks if mark[2]]:

@@ -9,7 +9,7 @@ from ..sensors._names import other_signal
 
 _SUMMED = ("STI101", "STI 014", "STI014", "Status")
 _SETTLING_SECONDS = 0.001  # a port's lines change within this, or else within one sample
-_LONGEST_PULSE_SECONDS = 0.5
+LONGEST_PULSE_SECONDS = 0.5
 
 
 def trigger_channels(raw: mne.io.BaseRaw) -> list[str]:
@@ -109,6 +109,6 @@ def _idle_level(values: Array, lengths: Array, sfreq: float) -> int:
     levels, level_of = np.unique(values, return_inverse=True)
     usual = int(levels[np.bincount(level_of, lengths).argmax()])
     pulses = lengths[values != usual]
-    rests = 3 * pulses.sum() < lengths.sum() and np.median(pulses) < _LONGEST_PULSE_SECONDS * sfreq
+    rests = 3 * pulses.sum() < lengths.sum() and np.median(pulses) < LONGEST_PULSE_SECONDS * sfreq
     # One long code among pulses from zero is not a level that the line returns to.
     return usual if rests and 5 * np.sum(values == usual) >= len(values) else 0

@@ -23,7 +23,10 @@ _OTHER_SIGNALS = {
     "an eye channel": r".*eog.*|[lrvh]?eye.*|[lr]oc\b.*|[lis]o[12]|[vh]e[olur]|h[lr]|v[ab]|pg[12]",
     "a heart channel": r".*e[ck]g.*|pulse.*|pleth?|ppg|heart.*",
     "a muscle channel": r".*emg.*|chin.*",
-    "a trigger channel": r"status|trig.*|sti[ _]?\d+|stim.*|mark.*|mkr.*|events?|sync.*|photic.*",
+    "a trigger channel": (
+        r"status|trig.*|sti[ _]?\d+|stim.*|mark(?!er[ _]?(index|type)).*|mkr.*|events?|sync.*"
+        r"|photic.*"
+    ),
     "an auxiliary input": (
         r"(exg|ext|aux|bip|erg|gsr|eda|misc|dc|ana)[ _-]?\d*\b.*|(resp|temp|acc|gyro|photo).*"
         r"|[xyz]_dir|s[ap]o2|etco2|ibi|bursts|suppr|(left|right)[ _]?ear|nose|nas?\d?|gnd|ground"
@@ -34,11 +37,11 @@ _OTHER_SIGNALS = {
     "a clock or a counter": (
         r"(.*[ _.-]|original|fw)?(time[ _-]?(stamps?)?|clock(time)?|counter|count|index)"
         r"([ _.(-].*)?|times|sec(ond)?s?|samples?([ _]?(n\w*|index|counter))?|pack(et|age).*"
-        r"|seq(uence)?\d*|frames?|epoch"
+        r"|seq(uence)?\d*|frames?|epoch|marker[ _]?index"
     ),
     "the recorder's own state": (
         r"batt.*|(cq|eq|hsi|pow|pm|imp(edance)?)[ _.-].*|raw_?cq|interpolated|validation.*|rssi"
-        r"|headbandon|fwbuffersize|highbitflex|saturation.*|.*quality.*"
+        r"|headbandon|fwbuffersize|highbitflex|saturation.*|.*quality.*|marker[ _]?type"
     ),
 }
 

@@ -120,6 +120,14 @@ def test_labels_of_text_last_as_long_as_they_are_repeated(tmp_path):
     assert (marks.onset.tolist(), marks.duration.tolist()) == ([0, 6], [4, 4])
 
 
+@pytest.mark.parametrize(("heading", "onsets"), [("class", [0, 4, 6]), ("marker", [0, 6])])
+def test_long_codes_last_too_and_zero_can_be_a_class(tmp_path, heading, onsets):
+    codes = np.repeat([1, 0, 2], [1024, 512, 1024])
+    pd.DataFrame({"t": SECONDS, **columns(), heading: codes}).to_csv(tmp_path / "s1.csv")
+    marks = er.read_recording(tmp_path / "s1.csv").annotations
+    assert (marks.onset.tolist(), marks.duration[-1]) == (onsets, 4)
+
+
 def test_epochs_that_mne_wrote_as_a_table(make_epochs, load, tmp_path):
     epochs = make_epochs(labels=["left", "right"] * 10)
     epochs.to_data_frame().to_csv(tmp_path / "s1.csv", index=False)

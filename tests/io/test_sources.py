@@ -78,6 +78,13 @@ def test_a_line_that_holds_each_code_keeps_them_all():
     assert found(np.full(500, 256)) == ([], [])
 
 
+def test_a_markers_running_number_is_no_code(make_raw):
+    raw = make_raw(["C3", "C4", "MarkerIndex", "MarkerType", "MarkerValueInt"], events=[])
+    line = pulses([2], [1])
+    raw[2:] = 1e-6 * np.array([np.cumsum(line > 0) * (line > 0), line > 0, line])
+    assert er.inspect_recording(raw).events == {"1": 10, "2": 10}
+
+
 def write_table(folder, onsets, **columns):
     rows = [["onset", *columns], *zip(onsets, *columns.values(), strict=True)]
     (folder / "s1_events.tsv").write_text("\n".join("\t".join(map(str, row)) for row in rows))
