@@ -66,7 +66,7 @@ def examine_electrodes(
     with threads(n_jobs) as run:
         samples = _features(data, sfreq, settings, run)
         if settings.seed_rule == "size":
-            response = whitened_response(data.swapaxes(0, 1), signs, run, subsets)
+            response = whitened_response(data.swapaxes(0, 1), sfreq, signs, run, subsets)
         else:
             response = repeatable_response(_waveforms(data, samples, settings), signs, run, subsets)
         responsive = response.pvalue <= settings.alpha

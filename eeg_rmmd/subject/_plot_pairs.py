@@ -16,7 +16,16 @@ from ..viz._figure import finish, get_axes, styled
 from ..viz._head import add_colorbar, value_limits
 from ..viz._layout import flatten
 from ..viz._scaled_text import ScaledText
-from ..viz._style import GROUP_COLORS, METHOD_COLORS, METHOD_LABELS, PAGE, PALE, SEQUENTIAL, plain
+from ..viz._style import (
+    GROUP_COLORS,
+    METHOD_LABELS,
+    PAGE,
+    PALE,
+    SEQUENTIAL,
+    VERMILION,
+    YELLOW,
+    plain,
+)
 from ._plots import rows_of
 
 if TYPE_CHECKING:
@@ -24,6 +33,7 @@ if TYPE_CHECKING:
 
 _MOST_NAMES = 72
 _DIFFER = "#555555"
+_ALONE = {"rmmd": VERMILION, "mmd": YELLOW}  # neither is a colour of the z scale
 
 
 @styled()
@@ -43,7 +53,7 @@ def plot_pairs(result: "SubjectResult", axes: Any, show: bool) -> Figure:
         kinds: dict[str, tuple[Any, str]] = {"Differ": (decisions.all(axis=0), _DIFFER)}
         for method, own in zip(methods, decisions, strict=True):
             if (alone := own & ~decisions.all(axis=0)).any():
-                kinds[f"By {METHOD_LABELS[method]} only"] = alone, METHOD_COLORS[method]
+                kinds[f"By {METHOD_LABELS[method]} only"] = alone, _ALONE[method]
         kinds["Not significant"] = ~decisions.any(axis=0), PALE
         ax.imshow(_matrix(tables[methods[0]], names, scale, kinds.values()), interpolation="none")
         _label_groups(ax, groups[order])

@@ -59,9 +59,11 @@ def sureness(result: "SubjectResult") -> str:
     verb = "wins" if result.settings["seed_electrode"] is None else "is found"
     text = f"This pattern {verb} in {percent(result.pattern_share)} of resamples of the trials"
     if doubtful.empty:
-        return f"{text}, and each electrode is in at least {percent(rows['stability'].min())}."
-    least = [f"{row.electrode} ({percent(row.stability)})" for row in doubtful.itertuples()]
-    return f"{text}; least sure: {listed(least[:3])}."
+        least = rows["stability"].min()
+        often = "all of them" if least == 1 else f"at least {percent(least)}"
+        return f"{text}, and each of its electrodes is in {often}."
+    named = [f"{row.electrode} ({percent(row.stability)})" for row in doubtful.itertuples()]
+    return f"{text}; least sure: {listed(named[:3])}."
 
 
 def shares(result: "SubjectResult") -> str:
@@ -86,12 +88,12 @@ def warnings(result: "SubjectResult") -> list[str]:
 
 
 def _fdrs(row: Mapping[Any, Any]) -> str:
-    def one(key: str) -> str:
+    def one(key: str, label: str) -> str:
         low, high = row.get(f"{key}_low"), row.get(f"{key}_high")
         interval = "" if pd.isna(low) else f" ({low:.2f} to {high:.2f})"
-        return f"{key.upper()} = {'n/a' if pd.isna(row[key]) else f'{row[key]:.2f}'}{interval}"
+        return f"{label} = {'n/a' if pd.isna(row[key]) else f'{row[key]:.2f}'}{interval}"
 
-    return ", ".join(map(one, ("fdr0", "fdr1", "fdr2")))
+    return ", ".join(map(one, ("fdr0", "fdr1", "fdr2"), ("FDR₀", "FDR₁", "FDR₂")))
 
 
 def outside(result: "SubjectResult") -> str:

@@ -103,7 +103,7 @@ def test_a_test_that_falls_short_gets_a_bound():
 
 def test_the_eeg_selections_are_the_analysis_own_and_equal_in_number():
     epochs = SMALL_SUBJECT(n_trials=60, amplitude_uv=15).data
-    result = er.analyze_subject(epochs)
+    result = er.analyze_subject(epochs, rule="combined")
     names = np.array(result.ch_names)
     margins = _eeg_claim.margin_scores(epochs, result)
     chosen = _eeg_claim.selections(result, margins)

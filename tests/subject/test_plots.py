@@ -165,7 +165,7 @@ def test_the_words_name_the_set_and_what_responds_outside_it(result):
     finding, fdrs = result.summary().splitlines()
     assert "2 of 5 electrodes" in finding
     assert "O2 and P8 (seed O2). That is by RMMD; MMD adds Oz." in finding
-    assert "MMD: FDR0 = 0.33, FDR1 = 0.00, FDR2 = 0.00" in fdrs
+    assert "MMD: FDR₀ = 0.33, FDR₁ = 0.00, FDR₂ = 0.00" in fdrs
     assert "assumed" not in fdrs
     assert '"left" was assumed' in with_settings(result, visual_field_chosen=False).summary()
     assert "the strongest first: Oz and Fz." in outside(result)
@@ -195,7 +195,7 @@ def resampled(result):
 def test_the_summary_says_how_sure_the_finding_is(resampled):
     _, sure, fdrs = resampled.summary().splitlines()
     assert "wins in 70% of resamples of the trials; least sure: P8 (55%) and O2 (70%)." in sure
-    assert fdrs.startswith("FDR0 = 0.00 (0.00 to 0.50), FDR1")
+    assert fdrs.startswith("FDR₀ = 0.00 (0.00 to 0.50), FDR₁")
 
 
 def test_the_maps_show_the_stability_and_the_rival(result, resampled):

@@ -12,6 +12,7 @@ from eeg_rmmd.stats.designs._sign_flips import draw_signs
 from eeg_rmmd.stats.electrodes._response import whitened_response
 from eeg_rmmd.stats.electrodes._subsets import MeanDistances, Subsets
 from eeg_rmmd.subject import _electrode_tests
+from eeg_rmmd.trials._reference import average_warnings
 
 BACK = {"P4", "P8", "POz", "PO4", "PO8", "Oz", "O2"}
 NAMES = ["Fp1", "Fp2", "F3", "F4", "C3", "C4", "P7", "P8", "O1", "O2"]
@@ -36,11 +37,11 @@ def test_the_seed_score_is_repeatability_times_size_after_whitening():
     rng = np.random.default_rng(0)
     x = rng.normal(size=(4, 30, 12)).cumsum(axis=2) + np.sin(np.arange(12))
     x[0, 3] *= 20
-    found = whitened_response(x, draw_signs(rng, 9, 30), map, Subsets.whole(30))
+    found = whitened_response(x, 256, draw_signs(rng, 9, 30), map, Subsets.whole(30))
     x -= x.mean(axis=2, keepdims=True)
     rows = (x / x.std(axis=2, keepdims=True)).reshape(-1, 12)
     lags = np.mean([np.correlate(row, row, "full")[11:] for row in rows], axis=0) / 12
-    white = x @ linalg.inv(linalg.sqrtm(linalg.toeplitz(lags) + 0.1 * np.eye(12)))
+    white = x @ linalg.inv(linalg.sqrtm(linalg.toeplitz(lags) + 0.2 * np.eye(12)))
     white -= white.mean(axis=2, keepdims=True)
     sizes = white.std(axis=2, keepdims=True)
     repeats = np.sum((white / sizes).mean(1) ** 2, axis=1) / (white / sizes).var(1).sum(axis=1)
@@ -55,7 +56,7 @@ def test_whitened_noise_has_a_response_in_5_percent_of_recordings():
     rng, found = np.random.default_rng(1), []
     for _ in range(800):
         x = (rng.standard_t(3, size=(3, 16, 10)) + rng.normal(size=(16, 10))).cumsum(axis=2)
-        response = whitened_response(x, draw_signs(rng, 99, 16), map, Subsets.whole(16))
+        response = whitened_response(x, 128, draw_signs(rng, 99, 16), map, Subsets.whole(16))
         found.append(response.pvalue.min() <= 0.05)
     assert 0.03 <= np.mean(found) <= 0.07
 
@@ -113,6 +114,30 @@ def test_a_clear_winner_is_sure_and_resampling_changes_no_finding(tmp_path):
     )
     assert plain.electrodes["stability"].isna().all()
     assert er.read_result(result.save(tmp_path, report=False)).summary() == result.summary()
+
+
+def test_three_electrodes_on_their_average_get_a_warning_and_the_way_out(data_dir):
+    file, options = (
+        data_dir / "numbers/sub-01_raw.fif",
+        {"events": ["target", "nontarget"], "tmax": 0.8},
+    )
+    average, own = (er.analyze_subject(file, reference=r, **options) for r in ("average", "file"))
+    assert "only 3 electrodes (Fz, Cz, Pz)" in average.summary()
+    assert "--reference file" in average.summary()
+    assert "average reference" not in set(own.notes["kind"])
+    assert not any(ax.images for ax in average.plot_topomap(show=False).axes[:2])
+
+
+@pytest.mark.parametrize(
+    ("names", "warns"),
+    [
+        ("Fp1 Fp2 F3 F4 T7 T8 Cz P3 P4 O1 O2", False),
+        ("Cz C3 C4 P3 Pz P4 P7 P8 O1 Oz O2", True),
+        ("FC1 FCz FC2 C3 C1 Cz C2 C4 CP1 CPz CP2", True),
+    ],
+)
+def test_electrodes_on_one_part_of_the_head_get_the_warning(names, warns):
+    assert bool(average_warnings(names.split(), np.full((11, 3), np.nan))) == warns
 
 
 def test_one_lost_trial_or_frontal_channel_does_not_move_the_set(data_dir):

@@ -13,7 +13,9 @@ from ..inference._pvalues import TIE_ENGINE, resampled_pvalue
 from ..views._whitening import time_covariance, whitener
 from ._subsets import Subsets
 
-_RIDGE = 0.1
+# The covariance's eigenvalues in the band of EEG grow with the sampling rate. A ridge that did not
+# would let a faster amplifier's own noise, above that band, take over.
+_RIDGE_PER_HZ = 0.1 / 128
 _CAP = 2.0  # times the median trial's amplitude
 _COVARIANCE_ROWS = 4000  # ample for one number a lag
 _MOST_SAMPLES = 1000  # whitening costs their cube, so longer waveforms are averaged down
@@ -41,17 +43,20 @@ def repeatable_response(
     return _decide(run(lambda rows: _one_sample(flips, chosen, _centred(rows)), samples))
 
 
-def whitened_response(samples: Array, signs: Array, run: Map, subsets: Subsets) -> Response:
+def whitened_response(
+    samples: Array, sfreq: float, signs: Array, run: Map, subsets: Subsets
+) -> Response:
     """Do the same after whitening in time and z-scoring, and let the response's size count too.
 
     The average reference spreads a response's opposite pole thinly over the rest of the head. There
     it can repeat as well as the response itself, but it is smaller.
     """
     flips = signs.astype(np.float32)
-    n_samples, n_trials, _ = samples.shape
+    n_samples, n_trials, n_times = samples.shape
     spaced = _shortened(samples[:, :: math.ceil(n_samples * n_trials / _COVARIANCE_ROWS)])
     # Without centring over trials, no sign flip changes the covariance: the test stays exact.
-    matrix = whitener(time_covariance(spaced, centre=False), _RIDGE)
+    ridge = _RIDGE_PER_HZ * sfreq * spaced.shape[2] / n_times
+    matrix = whitener(time_covariance(spaced, centre=False), ridge)
     matrix = (_centred(matrix) / (spaced.std() or 1.0)).astype(np.float32)
 
     def test(rows: Array) -> _Sample:
