@@ -19,8 +19,17 @@ RELEASES = sorted(Path(__file__).parent.glob("interface-*.json"))
 BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 REQUIRED = "required"
 # Defaults that have moved on. The earlier value does what it did: see docs/changes.md.
-MOVED = {"block_size": "'auto'", "--block-size": "'auto'"}
-MOVED |= {"rule": "'margin'", "--rule": "'margin'"}
+MOVED = {
+    "analyze_subject block_size": "'auto'",
+    "pairwise_test block_size": "'auto'",
+    "one_vs_all_test block_size": "'auto'",
+    "eeg-rmmd subject --block-size": "'auto'",
+    "analyze_subject rule": "'margin'",
+    "eeg-rmmd subject --rule": "'margin'",
+    "TimeResolvedResult.plot_image kind": "'difference'",
+    "TimeResolvedResult.plot_image method": "None",
+    "TimeResolvedResult.plot_topomap method": "None",
+}
 
 
 def arguments(function):
@@ -81,7 +90,8 @@ def test_every_released_call_still_binds_with_the_same_defaults(release):
         for key, (kind, default) in old.items():
             assert key in new, f"{name}: {key}"
             assert new[key][0] == kind, f"{name}: {key}"
-            assert default == REQUIRED or new[key][1] in (default, MOVED.get(key)), f"{name}: {key}"
+            allowed = default, MOVED.get(f"{name} {key}")
+            assert default == REQUIRED or new[key][1] in allowed, f"{name}: {key}"
         added = [new[key] for key in new.keys() - old.keys()]
         assert all(kind.startswith("VAR_") or value != REQUIRED for kind, value in added), name
 
@@ -93,7 +103,7 @@ def test_every_released_command_line_still_parses_with_the_same_defaults(release
         new = present[name]
         for flag, was in old.items():
             now, place = new[flag], f"{name} {flag}"
-            allowed = was["default"], MOVED.get(flag)
+            allowed = was["default"], MOVED.get(place)
             assert was["default"] == REQUIRED or now["default"] in allowed, place
             assert now["takes"] == was["takes"], place
             assert now["repeats"] >= was["repeats"], place
