@@ -1,6 +1,7 @@
 """Find the electrodes that carry one subject's response."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..sensors._groups import assign_groups
 from ..sensors._names import resolve_names
 from ..trials._load import load_trials
 from ..trials._trials import Trials, explain_losses, overruled
-from ._electrode_tests import check_trials, examine_electrodes
+from ._electrode_tests import check_fits, check_trials, examine_electrodes
 from ._notes import analysis_notes
 from ._result import SubjectResult
 from ._settings import SubjectSettings
@@ -145,7 +146,8 @@ def analyze_subject(
         options["events"] = None
     settings = SubjectSettings.parse(**options)
     count_workers(n_jobs)
-    trials = load_trials(recording, settings, event_array=event_array, event_id=event_id)
+    fits = partial(check_fits, settings=settings, n_jobs=n_jobs)
+    trials = load_trials(recording, settings, event_array=event_array, event_id=event_id, fits=fits)
     name = subject_name(recording) if name is None else str(name)
     result = analyze_trials(trials, settings, name=name, n_jobs=n_jobs, verbose=verbose)
     warn_of(result.notes, ["no power"])
@@ -154,7 +156,8 @@ def analyze_subject(
 
 def run_subject(source: Any, settings: SubjectSettings, **run: Any) -> SubjectResult:
     """Analyse one subject's recording or runs. ``run`` is as for `analyze_trials`."""
-    return analyze_trials(load_trials(source, settings), settings, **run)
+    fits = partial(check_fits, settings=settings, n_jobs=run.get("n_jobs"))
+    return analyze_trials(load_trials(source, settings, fits=fits), settings, **run)
 
 
 def analyze_trials(

@@ -1,15 +1,17 @@
 """The speed benchmark runs, at toy sizes. Nothing here asserts how long anything takes."""
 
 import subprocess
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from eeg_rmmd.benchmarks import _speed
-from eeg_rmmd.benchmarks._measure import watch_python
+from eeg_rmmd.benchmarks import _growth, _speed
+from eeg_rmmd.benchmarks._measure import Usage, watch_python
 from eeg_rmmd.cli import main
 
-TOY = _speed.Sizes(16, 30, 40, (), (), (), (20, 400), (600,), 1, 3, 2)
+TOY = _speed.Sizes((16, 30, 40), (16, 40, 20), 1, (3, 40, 20), (20, 400), (501,), 1, 3, 1)
 
 
 @pytest.fixture
@@ -22,10 +24,34 @@ def peer_calls(monkeypatch):
     return calls
 
 
-def test_the_subject_is_set_against_the_floor_and_the_peer_is_labelled_as_scaled(peer_calls):
-    table = _speed.measure("subject", TOY).query("threads == 1").set_index("what")
-    ratio = table.loc["analyze_subject", "seconds"] / table.loc["floor", "seconds"]
-    assert table.loc["analyze_subject", "times_floor"] == pytest.approx(ratio)
+def test_the_analysis_and_the_command_are_set_against_the_floor(monkeypatch):
+    monkeypatch.setattr(_speed, "watch_python", lambda *arguments: Usage(7.0, 0, 0, 5.0))
+    table = _speed.measure("floor", TOY).query("threads == 1").set_index("what")
+    assert table.loc["eeg-rmmd subject", "seconds"] == 7
+    np.testing.assert_allclose(table["times_floor"], table["seconds"] / table["seconds"]["floor"])
+
+
+def test_tests_over_time_are_set_against_mne(monkeypatch):
+    monkeypatch.setattr(_speed, "mne_cluster_pvalues", lambda *_: sum(range(10**6)))
+    table = _speed.measure("time", TOY)
+    np.testing.assert_allclose(table["times_mne"], table["seconds"] / table["seconds"][0])
+
+
+def test_every_kind_of_analysis_is_watched_at_the_stated_size(monkeypatch):
+    def in_this_process(_, code, name, folder):
+        _growth.run_one(name, folder)
+        return Usage(0, 512, 0, 0)
+
+    monkeypatch.setattr(_growth, "watch_python", in_this_process)
+    table = _speed.measure("growth", replace(TOY, usual=(5, 40, 20)))
+    assert table["analysis"].tolist() == list(_growth.ANALYSES)
+    assert (table[["electrodes", "trials", "samples", "peak_gib"]] == [5, 40, 20, 0.5]).all(
+        axis=None
+    )
+
+
+def test_the_peer_is_labelled_as_scaled(peer_calls):
+    table = _speed.measure("subject", TOY).set_index("what")
     assert table.loc["hyppo, chi-square (scaled from 3)", "mmd_rejects"] == 1
     assert peer_calls == [None] * 4 + [999]
 
@@ -36,11 +62,15 @@ def test_large_peer_tests_are_labelled_as_scaled(peer_calls):
 
 
 def test_blocks_are_set_against_the_full_statistic():
-    assert _speed.measure("blocks", TOY)["blocks"].tolist() == [1, 2]
+    assert _speed.measure("blocks", TOY)["statistic"].tolist() == [
+        "full",
+        "feature map",
+        "blocks of 500",
+    ]
 
 
 def test_the_simulated_window_has_the_stated_samples():
-    assert _speed._simulate(16, 4, 200).get_data().shape == (4, 16, 200)
+    assert _growth.simulate((16, 4, 200)).get_data().shape == (4, 16, 200)
 
 
 def test_a_process_memory_is_seen_and_its_failure_is_not_hidden():

@@ -176,6 +176,12 @@ def test_bad_options_are_named(epochs, options, message):
         er.analyze_subject(epochs, **options)
 
 
+def test_work_that_cannot_fit_is_refused_before_any_trial_is_read(epochs, monkeypatch):
+    monkeypatch.setattr("eeg_rmmd.trials._load.cut_trials", None)
+    with pytest.raises(er.InputError, match=r"would need about .* without correction='max'"):
+        er.analyze_subject(epochs, correction="max", n_permutations=10**9)
+
+
 def test_too_few_trials_and_no_positions_are_named(epochs):
     with pytest.raises(er.InputError, match=r"With 5 trials .* at least 6"):
         er.analyze_subject(epochs[:5])
