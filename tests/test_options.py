@@ -25,6 +25,7 @@ IMPLIED = {"against_baseline"}
 STEPS = {
     "subject": ("", {}),
     "contrast": ("x", {"a": "a", "b": "b"}),
+    "time-resolved": ("x", {"a": "a", "b": "b", "over_time": True}),
 }
 
 

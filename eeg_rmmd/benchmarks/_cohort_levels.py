@@ -26,6 +26,10 @@ def simulate_levels(n_repetitions: int = 2000, *, verbose: bool | None = None) -
         ("comparison", "8 and 16, 5 of the 8 lack half"): partial(_comparison, 8, 16, lacking=5),
         ("comparison", "12 and 12, half the trials in one"): _fewer_trials,
         ("comparison", "8 and 16, spreads 2:1"): partial(_comparison, 8, 16, spread=2),
+        ("comparison", "8 and 24, spreads 1.5:1"): partial(_comparison, 8, 24, spread=1.5),
+        ("comparison", "8 and 24, spreads 2:1"): partial(_comparison, 8, 24, spread=2),
+        ("comparison", "8 and 24, spreads 3:1"): partial(_comparison, 8, 24, spread=3),
+        ("comparison", "12 and 12, spreads 2:1"): partial(_comparison, 12, 12, spread=2),
     }
     rows = []
     with threads(1):

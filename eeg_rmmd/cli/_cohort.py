@@ -74,9 +74,9 @@ def _print_plan(study: "Study") -> None:
             f"{action}  {row.subject:{name}}  {row.step:{step}}  {row.reason:{min(reason, 40)}}  "
             f"{row.recordings}"
         )
-    for label, groups in plan.comparisons.items():
-        for group, names in zip(groups.labels, groups.names, strict=True):
-            print(f"Comparison {label}, {group} ({len(names)}): {list_names(names)}")
+    for label, pair in plan.comparisons.items():
+        for arm, names in zip(pair.labels, pair.names, strict=True):
+            print(f"Comparison {label}, {arm} ({len(names)}): {list_names(names)}")
     for note in plan.notes:
         print(f"Warning: {note.message}")
     n_run, engine = steps.loc[steps["run"], "subject"].nunique(), study.settings.used_engine
@@ -85,7 +85,7 @@ def _print_plan(study: "Study") -> None:
         f"The results go to {study.out}"
     )
     if engine == "slurm":
-        from ..study._dask import job_script
+        from ..study._slurm import job_script
 
         slurm = study.settings.slurm or Slurm()
         print(f"\nUp to {count(slurm.jobs, 'job')} would be submitted, each with this script:\n")

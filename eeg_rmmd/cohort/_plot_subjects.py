@@ -17,7 +17,7 @@ from ..subject._plot_categorized import add_similarity_bar, draw_categorized, le
 from ..subject._plot_groups import SHARE_PLACES, SHARES, draw_groups, legend_below, set_up_shares
 from ..viz._figure import finish, get_axes, offscreen, save_figure, styled
 from ..viz._head import head_inches
-from ..viz._style import GREY, INK, METHOD_COLORS, METHOD_LABELS, plain
+from ..viz._style import GREY, INK, METHOD_COLORS, METHOD_LABELS, METHOD_MARKERS, PAGE, plain
 
 SUBJECTS_PER_PAGE = 4
 CATEGORIZED_CAPTION = (
@@ -29,7 +29,6 @@ FDR_CAPTION = (
     "its 95% t interval across subjects, cut to the possible range. Subjects with nothing "
     "categorized have no FDR, and count as 0 in U and in the share of A1 found."
 )
-_MARKERS = {"rmmd": "o", "mmd": "s"}
 
 
 @styled()
@@ -42,8 +41,8 @@ def plot_categorized_across(
     ``similarity, responsive, pattern`` and ``seed`` (a mask, or the seed's name in every row).
     """
     subjects = electrodes["subject"].unique()
-    side = 0.8 * head_inches(electrodes["electrode"].nunique())
-    size = (side * len(subjects) + 1.1, 2 * side + 0.9)
+    side = min(0.8 * head_inches(electrodes["electrode"].nunique()), (PAGE - 1) / len(subjects))
+    size = (side * len(subjects) + 1, 2 * side + 1.3)
     figure, axs = get_axes(axes, (2, len(subjects)), size)
     has_seed = False
     for column, (subject, table) in enumerate(electrodes.groupby("subject", sort=False)):
@@ -55,7 +54,7 @@ def plot_categorized_across(
             count = int(rows["categorized"].sum())
             ax.set_xlabel(f"U = {count}" if count else "None categorized", labelpad=0)
             if row == 0:
-                ax.set_title(plain(subject, width=26))
+                ax.set_title(plain(subject, width=max(int(11 * side), 12)))
             if column == 0:
                 ax.set_ylabel(label, fontsize=11, fontweight="bold")
     add_similarity_bar(electrodes, axs, shrink=0.45)
@@ -99,14 +98,14 @@ def plot_fdr_across(
 
     ``fdr`` holds the subjects' tables. It takes three axes, or two if ``groups`` is None.
     """
-    widths = [head_inches(len(groups)), 4.4, 1.3] if groups else [4.4, 1.3]
-    size = (sum(widths) + 0.3, widths[0] + 0.7 if groups else 4)
+    widths, size = [2.3, 3.8, 0.7] if groups else [3.3, 0.8], (PAGE, 3.6)
     figure, axs = get_axes(axes, (1, len(widths)), size, width_ratios=widths)
     if groups:
         draw_groups(axs[0], list(groups.values()), _positions(groups, positions), list(groups))
         axs[0].set_title("Groups of electrodes")
     shares, counts = axs[-2:]
     set_up_shares(shares)
+    shares.tick_params(axis="x", labelsize=7)
     summary = summarize_fdr(fdr).set_index(["method", "measure"]).to_dict("index")
     handles = []
     for shift, (method, label) in zip((-0.2, 0.2), METHOD_LABELS.items(), strict=True):
@@ -117,14 +116,14 @@ def plot_fdr_across(
             _draw_points(ax, place + shift, values, method, summary[method, measure])
         found = int((rows["n_categorized"] > 0).sum())
         label = f"{label} (U > 0 in {found} of {len(rows)})"
-        look: dict[str, Any] = {"marker": _MARKERS[method], "color": METHOD_COLORS[method]}
+        look: dict[str, Any] = {"marker": METHOD_MARKERS[method], "color": METHOD_COLORS[method]}
         handles.append(Line2D([], [], ls="", ms=5, label=label, **look))
     handles.append(Line2D([], [], color=INK, marker="_", ms=9, ls="", label="Mean, 95% interval"))
     legend_below(shares, handles, 2)
     top = max(counts.get_ylim()[1], 1)
     counts.set(xlim=(-0.55, 0.55), ylim=(-0.04 * top, 1.04 * top), ylabel="Electrodes")
     counts.set_xticks([0], ["U\ncategorized"])
-    counts.tick_params(axis="x", length=0)
+    counts.tick_params(axis="x", length=0, labelsize=7)
     counts.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     return finish(figure, show)
 
@@ -156,7 +155,7 @@ def _draw_points(ax: Axes, x: float, values: Array, method: str, summary: Any) -
         x + spread,
         values,
         s=7 if many else 20,
-        marker=_MARKERS[method],
+        marker=METHOD_MARKERS[method],
         color=METHOD_COLORS[method],
         alpha=0.4 if many else 0.8,
         linewidths=0,

@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 
 from .._core._errors import InputError, check_choice, suggest
 from ..viz._figure import finish, get_axes, styled
-from ..viz._head import add_colorbar, draw_topomap, head_inches, value_limits
-from ..viz._style import DIVERGING, METHOD_LABELS, plain
+from ..viz._head import add_colorbar, draw_topomap, value_limits
+from ..viz._maps import PAIR_SIZE, evidence, evidence_limits
+from ..viz._style import BACKDROP, DIVERGING, EVIDENCE, METHOD_LABELS, METHOD_NAMES, PAGE, plain
 from ._plot_subjects import SUBJECTS_PER_PAGE, plot_categorized_across, plot_fdr_across
-from ._text import span
+from ._text import shown_methods, span
 
 if TYPE_CHECKING:
     from ._result import CohortResult
@@ -51,34 +52,36 @@ def plot_fdr(result: "CohortResult", axes: Any, show: bool) -> Figure:
 def plot_frequency(result: "CohortResult", axes: Any, show: bool) -> Figure:
     """Draw the share of subjects in whom each electrode was categorized."""
     _categorized(result)
-    side = head_inches(len(result.ch_names))
-    figure, axs = get_axes(axes, (1, 2), (2 * side + 1.1, side + 0.6))
-    for ax, (method, label) in zip(axs, METHOD_LABELS.items(), strict=True):
-        rows = result.frequency[result.frequency["method"] == method]
-        scale = _draw(ax, result, rows, rows["share"], vlim=(0, 1))
-        ax.set_title(f"{label} (n = {span(rows['n_subjects'])})")
+    shown = {m: result.frequency[result.frequency["method"] == m] for m in METHOD_LABELS}
+    titles = dict(METHOD_LABELS)
+    if axes is None and np.array_equal(*(rows["share"] for rows in shown.values())):
+        titles = {"rmmd": "RMMD and MMD agree"}
+    size = PAIR_SIZE if len(titles) > 1 else (4.2, PAIR_SIZE[1])
+    figure, axs = get_axes(axes, (1, len(titles)), size)
+    for ax, (method, title) in zip(axs, titles.items(), strict=True):
+        rows = shown[method]
+        scale = _draw(ax, result, rows, rows["share"], cmap=BACKDROP, vlim=(0, 1))
+        ax.set_title(f"{title} (n = {span(rows['n_subjects'])})")
     add_colorbar(scale, axs, "Share of subjects in whom it is categorized", shrink=0.8)
     return finish(figure, show)
 
 
 @styled()
 def plot_contrast(result: "CohortResult", name: str | None, axes: Any, show: bool) -> Figure:
-    """Draw the group test of a contrast above the share of subjects, RMMD beside MMD."""
+    """Draw the test that some subject has an effect, above the share of subjects who show it."""
     table = _choose(result.contrasts, "contrast", name)
-    side = head_inches(len(result.ch_names))
-    figure, axs = get_axes(axes, (2, 2), (2 * side + 1.1, 2 * side + 0.9))
-    evidence = -np.log10(table["pvalue_corrected"].clip(lower=1e-300))
-    top = max(evidence.max(), -np.log10(result.settings["group"]["alpha"]))
-    for column, (method, label) in enumerate(METHOD_LABELS.items()):
-        rows = table[table["method"] == method]
-        values, found = evidence[rows.index], rows["significant"].to_numpy()
-        tests = _draw(axs[column], result, rows, values, vlim=(0, top), marked=found)
+    figure, axs = get_axes(axes, (2, 2), (PAGE, 6.6))
+    limits = evidence_limits(evidence(table["pvalue_corrected"]))
+    for column, method in enumerate(shown_methods(table)):
+        rows, label = table[table["method"] == method], METHOD_NAMES[method]
+        values, found = evidence(rows["pvalue_corrected"]), rows["significant"].to_numpy()
+        tests = _draw(axs[column], result, rows, values, cmap=EVIDENCE, vlim=limits, marked=found)
         axs[column].set_title(f"{label}: {found.sum()} of {len(rows)} significant (ringed)")
-        shares = _draw(axs[2 + column], result, rows, rows["share"], vlim=(0, 1))
+        shares = _draw(axs[2 + column], result, rows, rows["share"], cmap=BACKDROP, vlim=(0, 1))
         axs[2 + column].set_title(
             f"{label}: subjects tested alone (n = {span(rows['n_subjects'])})"
         )
-    add_colorbar(tests, axs[:2], "−log₁₀ corrected p of “no subject”", shrink=0.8)
+    add_colorbar(tests, axs[:2], "Evidence in some subject (−log₁₀ corrected p)", shrink=0.8)
     add_colorbar(shares, axs[2:], "Share of subjects with an effect", shrink=0.8)
     if axes is None:
         figure.suptitle(plain(table["contrast"].iloc[0], width=60))
@@ -87,31 +90,40 @@ def plot_contrast(result: "CohortResult", name: str | None, axes: Any, show: boo
 
 @styled()
 def plot_comparison(result: "CohortResult", comparison: Any, axes: Any, show: bool) -> Figure:
-    """Draw each measure's mean in both groups, and the test between them."""
+    """Draw each measure's mean in both arms, and the test between them."""
     if isinstance(comparison, pd.DataFrame):
         table = comparison
     else:
         table = _choose(result.comparisons, "comparison", comparison)
-    labels = [plain(table[key].iloc[0] if key in table else key, width=22) for key in "ab"]
-    side, n_measures = 0.9 * head_inches(len(result.ch_names)), table["measure"].nunique()
-    figure, axs = get_axes(axes, (n_measures, 3), (3 * side + 2.2, n_measures * (side + 0.35)))
+    labels = [plain(table[key].iloc[0] if key in table else key, width=14) for key in "ab"]
+    n_measures = table["measure"].nunique()
+    figure, axs = get_axes(axes, (n_measures, 3), (PAGE, 2.15 * n_measures))
     for row, (measure, rows) in enumerate(table.groupby("measure", sort=False)):
         *means, test = axs[3 * row : 3 * row + 3]
-        limits = value_limits(rows[["mean_a", "mean_b"]].to_numpy())
+        signed = ":" in str(measure)
+        limits = value_limits(rows[["mean_a", "mean_b"]].to_numpy(), symmetric=signed)
+        look = {"cmap": DIVERGING if signed else BACKDROP, "vlim": limits}
         for ax, key, label in zip(means, "ab", labels, strict=True):
-            scale = _draw(ax, result, rows, rows[f"mean_{key}"], vlim=limits)
+            scale = _draw(ax, result, rows, rows[f"mean_{key}"], small=True, **look)
             ax.set_title(f"{label} (n = {span(rows[f'n_{key}'])})")
-        means[0].set_ylabel(plain(measure, width=26), fontsize=11, fontweight="bold")
-        between = "Entropy difference" if ":" in str(measure) else "MMD² between conditions"
+        means[0].set_ylabel(plain(measure, width=26), fontweight="bold")
+        between = "Entropy difference" if signed else "MMD² between conditions"
         unit = _UNITS.get(str(measure), between)
         add_colorbar(scale, means, unit, shrink=0.8)
         # A t of 1 should not look dark just because it is the largest.
         limits = value_limits(np.append(rows["statistic"], 4).clip(-20, 20), symmetric=True)
         found = rows["significant"].to_numpy()
         scale = _draw(
-            test, result, rows, rows["statistic"], cmap=DIVERGING, vlim=limits, marked=found
+            test,
+            result,
+            rows,
+            rows["statistic"],
+            cmap=DIVERGING,
+            vlim=limits,
+            marked=found,
+            small=True,
         )
-        test.set_title(f"{found.sum()} of {rows['pvalue'].count()} significant (ringed)")
+        test.set_title(f"{found.sum()} of {rows['pvalue'].count()} significant")
         add_colorbar(scale, test, f"t, {labels[0]} − {labels[1]}", shrink=0.8)
     return finish(figure, show)
 

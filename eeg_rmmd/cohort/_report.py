@@ -6,9 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ..population import _report as pieces
+from ..population import _text as population
 from ..results import _html as html
 from ..subject._plot_groups import FDR_HEADINGS, FDR_MEANING
+from ..subject._settings import SubjectSettings
 from ..viz._figure import offscreen, save_figure
+from ..viz._style import METHOD_NAMES
 from . import _text as words
 from ._pages import Page
 from ._plot_subjects import CATEGORIZED_CAPTION, FDR_CAPTION, SUBJECTS_PER_PAGE, summarize_fdr
@@ -32,31 +36,62 @@ def write_cohort_report(
     for files in draw(pages) if draw else map(Page.draw, pages):
         for name, content in files.items():
             (folder / name).write_bytes(content)
-    sections: dict[str, list[Any]] = {
-        "Finding": [
-            html.paragraph(words.overview(result), lead=True),
-            *(html.paragraph(line, lead=True) for line in words.findings(result)),
-            html.alerts(words.warnings(result)),
-        ],
-        "Subjects": [_subjects(result, links)],
-    }
+    sections: dict[str, list[Any]] = {}
+    figures: list[Any] = []  # the first leads the report
     with offscreen():
+        for name in result.population:
+            title = f"In the population: {name.replace('.', ' by ')}"
+            sections[title] = _population(result, name, folder, figures)
         if pages:
-            sections |= _categorization(result, folder, pages)
+            sections |= _categorization(result, folder, pages, figures)
         for index, name in enumerate(result.contrasts["contrast"].unique()):
             file = f"contrast-{name}" if pages or index else "topomap"
-            sections[f"Contrast {name}"] = _contrast(result, name, folder, file)
+            sections[f"In single subjects: {name}"] = _contrast(result, name, folder, file, figures)
         for name in result.comparisons["comparison"].unique():
             sections[f"Comparison {name}"] = _comparison(result, name, folder)
-    sections |= {
+    lead = figures[0] if figures else ""
+    first, *others = words.findings(result) or [words.overview(result)]
+    limits = [text for one in result.population.values() for text in population.limits(one)]
+    opening = html.opening(first, words.warnings(result), lead, limits=dict.fromkeys(limits))
+    sections = {
+        "Finding": [*opening, *map(html.paragraph, [words.overview(result), *others])],
+        **{title: [p for p in parts if p is not lead] for title, parts in sections.items()},
+        "Subjects": [_subjects(result, links)],
         "Notes": [html.notes_html(result.notes)],
-        "Methods": [
-            html.paragraph(result.methods()),
-            html.paragraph("Each subject's own report has the methods of its analysis."),
-        ],
-        "Inputs and settings": [html.provenance_html(result.settings, result.provenance)],
+        "Methods": list(map(html.paragraph, result.methods().split("\n\n"))),
+        "Inputs and settings": [html.provenance_html(_settings(result), result.provenance)],
     }
     html.write_report(folder / "report.html", result.name, sections)
+
+
+def _settings(result: "CohortResult") -> dict[str, Any]:
+    """Return the study's own settings, then each analysis's under its name."""
+    of_analysis = SubjectSettings.model_fields
+    own = {key: value for key, value in result.settings.items() if key not in of_analysis}
+    analyses = dict(result.analyses)
+    if not result.fdr.empty:
+        analyses.setdefault("", {k: v for k, v in result.settings.items() if k in of_analysis})
+    return (
+        own
+        | {"rng": result.settings["rng"]}
+        | {
+            f"{step or 'categorization'}: {key}": value
+            for step, settings in analyses.items()
+            for key, value in settings.items()
+        }
+    )
+
+
+def _population(result: "CohortResult", name: str, folder: Path, figures: list[Any]) -> list[Any]:
+    one, file = result.population[name], f"population_{{}}-{name}"
+    figures.append(pieces.overview(one, folder, f"population-{name}"))
+    return [
+        html.paragraph(population.finding(one)),
+        figures[-1],
+        html.paragraph(population.strongest(one)),
+        *pieces.where(one, folder, file.format("topomap"), "population_electrodes.tsv"),
+        *pieces.when(one, folder, file),
+    ]
 
 
 def _pages(result: "CohortResult") -> list[Page]:
@@ -72,7 +107,7 @@ def _subjects(result: "CohortResult", links: bool) -> Any:
     own = result.electrodes[result.electrodes["method"] == "rmmd"]
     found = {
         heading: own[own[column].astype(bool)].groupby("subject")["electrode"].agg(", ".join)
-        for heading, column in (("seed", "seed"), ("categorized by RMMD", "categorized"))
+        for heading, column in (("seed", "seed"), ("Categorized", "categorized"))
         if not own.empty
     }
     table = result.subjects.sort_values("status", kind="stable", ignore_index=True)
@@ -90,9 +125,10 @@ def _subjects(result: "CohortResult", links: bool) -> Any:
     for heading, values in found.items():
         table[heading] = names.map(values)
     for name, rows in result.subject_contrasts.groupby("contrast", sort=False):
-        marked = rows[rows["method"] == "rmmd"].groupby("subject")["significant"].sum()
+        method = words.shown_methods(rows)[0]
+        marked = rows[rows["method"] == method].groupby("subject")["significant"].sum()
         labels = names.map(marked.map("{} significant".format))
-        table[f"{name} (RMMD)"] = cells(labels, f"contrast-{name}/report.html")
+        table[f"{name} ({METHOD_NAMES[method]})"] = cells(labels, f"contrast-{name}/report.html")
     for name, rows in result.members.groupby("comparison", sort=False):
         table[f"{name} (group)"] = names.map(rows.set_index("subject")["group"])
     if found:
@@ -104,7 +140,7 @@ def _subjects(result: "CohortResult", links: bool) -> Any:
 
 
 def _categorization(
-    result: "CohortResult", folder: Path, pages: Sequence[Page]
+    result: "CohortResult", folder: Path, pages: Sequence[Page], leading: list[Any]
 ) -> dict[str, list[Any]]:
     figures: list[Any] = [
         html.image(folder / f"{page.name}.png", CATEGORIZED_CAPTION)
@@ -126,11 +162,13 @@ def _categorization(
         )
     means = summarize_fdr(result.fdr).replace({"measure": FDR_HEADINGS})
     often = result.frequency[result.frequency["n_categorized"] > 0]
+    png = save_figure(result.plot_frequency(), folder, "frequency")
+    leading.append(
+        html.image(png, f"How often each electrode was categorized. {words.FREQUENCY_MEANING}")
+    )
     return {
         "How often each electrode is categorized": [
-            html.image(
-                save_figure(result.plot_frequency(), folder, "frequency"), words.FREQUENCY_MEANING
-            ),
+            leading[-1],
             html.table(
                 often.sort_values(["method", "share"], ascending=False, kind="stable"),
                 file="frequency.tsv",
@@ -142,40 +180,55 @@ def _categorization(
             ),
             html.table(means),
             html.details(
-                "Each subject", html.table(result.fdr.rename(columns=FDR_HEADINGS), file="fdr.tsv")
+                "Each subject",
+                html.table(result.fdr.filter(regex="(?<!_low)(?<!_high)$"), file="fdr.tsv"),
             ),
         ],
         "Each subject's electrodes": figures,
     }
 
 
-def _contrast(result: "CohortResult", name: str, folder: Path, file: str) -> list[Any]:
-    rows = result.contrasts[result.contrasts["contrast"] == name].drop(columns="contrast")
+def _contrast(
+    result: "CohortResult", name: str, folder: Path, file: str, figures: list[Any]
+) -> list[Any]:
+    rows = result.contrasts[result.contrasts["contrast"] == name]
     caption = (
-        "Above: the group test, corrected over electrodes. Below: the share of subjects whose own "
-        "corrected test rejects at the electrode."
+        "Above: the test that some subject has an effect, corrected over electrodes. Below: the "
+        "share of subjects whose own corrected test rejects at the electrode."
     )
-    ranked = rows.sort_values(["method", "pvalue"], ascending=[False, True], kind="stable")
+    figures.append(html.image(save_figure(result.plot_contrast(name), folder, file), caption))
+    ranked = rows[rows["method"] == words.shown_methods(rows)[0]].sort_values(
+        "pvalue", kind="stable"
+    )
+    shown = "method electrode n_subjects pvalue_corrected significant share prevalence_low"
     return [
         html.paragraph(words.contrast(result, name)),
         html.paragraph(words.CONTRAST_HYPOTHESIS),
-        html.image(save_figure(result.plot_contrast(name), folder, file), caption),
-        html.table(ranked, file="contrasts.tsv"),
+        figures[-1],
+        html.table(ranked[shown.split()], file="contrasts.tsv"),
+        html.paragraph("The other methods and the mean effect sizes are in contrasts.tsv."),
     ]
 
 
 def _comparison(result: "CohortResult", name: str, folder: Path) -> list[Any]:
     rows = result.comparisons[result.comparisons["comparison"] == name].drop(columns="comparison")
     caption = (
-        "A row a measure: each group's mean, and the test's t. A cross marks an electrode that too "
-        "few subjects of a group have. "
+        "A row a measure: each group's mean, and the test's t. White dots are significant, and a "
+        "cross marks an electrode that too few subjects of a group have. "
     ) + " ".join(f"“{m}” is {words.meaning(m)}." for m in rows["measure"].unique())
     ranked = rows.sort_values(["pvalue_corrected", "pvalue"], kind="stable")
+    headings = {"statistic": "t"} | {
+        f"{column}_{key}": f"{heading} ({rows[key].iloc[0]})"
+        for column, heading in (("n", "Subjects"), ("mean", "Mean"))
+        for key in "ab"
+    }
     return [
         html.paragraph(words.comparison(result, name)),
         html.paragraph(words.COMPARISON_HYPOTHESIS),
         html.image(
             save_figure(result.plot_comparison(name), folder, f"comparison-{name}"), caption
         ),
-        html.table(ranked, file="comparisons.tsv"),
+        html.table(
+            ranked.drop(columns=["a", "b", "pvalue"]), columns=headings, file="comparisons.tsv"
+        ),
     ]

@@ -1,19 +1,22 @@
 """The result of a whole study."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
+from .._core._console import for_console
 from .._core._errors import warn
 from .._core._typing import Array, Rng
+from ..population._result import PopulationResult
 from ..results._storage import StoredResult
 from ..stats._validate import check_count, check_fraction
 from . import _text as words
+from ._methods import methods
 from ._notes import comparison_notes, trial_counts
-from ._tests import check_groups, compare_maps, measure_maps
+from ._tests import check_arms, compare_maps, measure_maps
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,7 +37,8 @@ class CohortResult(StoredResult):
     electrodes : pandas.DataFrame
         The main columns of every subject's table of electrodes, with ``subject`` and ``seed``.
     fdr : pandas.DataFrame
-        Every subject's ``method, n_categorized, fdr0, fdr1, fdr2, a1_found``, with ``subject``.
+        Every subject's ``method, n_categorized, fdr0, fdr1, fdr2, a1_found`` and their intervals,
+        with ``subject``.
     frequency : pandas.DataFrame
         How often each electrode was categorized: ``method, electrode, n_subjects, n_categorized,
         share``, its exact 95% interval ``low, high``, and ``n_seed``.
@@ -57,9 +61,16 @@ class CohortResult(StoredResult):
     positions : array, shape (n_electrodes, 3)
         Their mean positions over subjects, in metres in MNE's head frame; NaN if there are none.
     settings : dict
-        The study's options that can change a result.
+        The study's options that can change a result. The defaults among them, such as
+        ``reference``, are the categorization's: ``analyses`` has each contrast's.
     provenance : dict
         ``inputs`` (each subject's files with their SHA-256 hashes) and ``versions``.
+    population : dict of PopulationResult
+        Each contrast's test in the population, by its name, and as "CONTRAST.COMPARISON" the test
+        between two groups on it. If one could not be made, ``notes`` says why.
+    analyses : dict of dict
+        The settings that the subjects' analyses used, by the contrast's name; "" is the
+        categorization. Where subjects differ, the commonest value.
     """
 
     _kind: ClassVar[str] = "cohort"
@@ -73,6 +84,9 @@ class CohortResult(StoredResult):
         "comparisons",
         "members",
         "notes",
+        "population_regions",
+        "population_electrodes",
+        "population_clusters",
     )
 
     name: str
@@ -89,6 +103,8 @@ class CohortResult(StoredResult):
     positions: Array
     settings: dict[str, Any]
     provenance: dict[str, Any]
+    population: dict[str, PopulationResult] = field(default_factory=dict, kw_only=True)
+    analyses: dict[str, dict[str, Any]] = field(default_factory=dict, kw_only=True)
 
     @property
     def failed(self) -> dict[str, str]:
@@ -96,17 +112,32 @@ class CohortResult(StoredResult):
         rows = self.subjects[self.subjects["status"] != "ok"]
         return dict(zip(rows["subject"], rows["message"], strict=True))
 
+    @property
+    def population_regions(self) -> pd.DataFrame | None:
+        """The ``regions`` of every test in ``population``, named in ``contrast``; None for none."""
+        return self._of_population("regions")
+
+    @property
+    def population_electrodes(self) -> pd.DataFrame | None:
+        """Likewise, their ``electrodes``."""
+        return self._of_population("electrodes")
+
+    @property
+    def population_clusters(self) -> pd.DataFrame | None:
+        """Likewise, their ``clusters``."""
+        return self._of_population("clusters")
+
     def to_data_frame(self) -> pd.DataFrame:
         """Return a copy of the table of every subject's electrodes."""
         return self.electrodes.copy()
 
     def summary(self) -> str:
         """Return the findings, the warnings and the failures in plain words, a line each."""
-        return words.summary(self)
+        return for_console(words.summary(self))
 
     def methods(self) -> str:
-        """Return a paragraph on the group statistics, for a paper's methods section."""
-        return words.methods(self)
+        """Return the study's methods, as paragraphs for a paper's methods section."""
+        return methods(self)
 
     def compare_groups(
         self,
@@ -122,7 +153,8 @@ class CohortResult(StoredResult):
 
         The hypothesis is that both groups come from one population. Welch's t, corrected for
         skewness, is set against permutations of whole subjects, and its maximum corrects over a
-        measure's electrodes. Nothing corrects over several measures, so choose one beforehand.
+        measure's electrodes. A clearly smaller group that is also the more variable must pass a
+        bootstrap too. Nothing corrects over several measures, so choose one beforehand.
 
         Parameters
         ----------
@@ -155,7 +187,7 @@ class CohortResult(StoredResult):
         check_fraction("alpha", alpha)
         check_count("n_permutations", n_permutations, round(1 / alpha) - 1)
         a, b = ([g] if isinstance(g, str) else list(dict.fromkeys(g)) for g in (a, b))
-        check_groups(a, b, self.subjects)
+        check_arms(a, b, self.subjects)
         table = compare_maps(
             dict(measure_maps(self.subjects, self.electrodes, self.subject_contrasts)),
             a,
@@ -234,7 +266,10 @@ class CohortResult(StoredResult):
     def plot_contrast(
         self, name: str | None = None, *, axes: Any = None, show: bool = True
     ) -> "Figure":
-        """Draw a contrast's group test, and the share of subjects that show the effect.
+        """Draw the test that some subject has an effect, and the share of subjects that show it.
+
+        The columns are the fused test and RMMD; for a result of release 0.1, RMMD and MMD. For the
+        signed effect that subjects share, use ``population[name].plot()``.
 
         Parameters
         ----------
@@ -284,6 +319,11 @@ class CohortResult(StoredResult):
             f"<CohortResult | {self.name!r}, {len(self.subjects) - n_failed} subjects ok, "
             f"{n_failed} failed, {len(self.ch_names)} electrodes>"
         )
+
+    def _of_population(self, table: str) -> pd.DataFrame | None:
+        if not (tables := {name: getattr(one, table) for name, one in self.population.items()}):
+            return None
+        return pd.concat(tables, names=["contrast"]).reset_index("contrast").reset_index(drop=True)
 
     def _write_report(self, folder: Path) -> None:
         from ._report import write_cohort_report

@@ -1,5 +1,7 @@
 """From the subjects' summaries to the cohort's result."""
 
+import json
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,6 +11,8 @@ import pandas as pd
 
 from .._core._notes import Note
 from .._core._typing import Array
+from ..population._result import PopulationResult
+from ..population._sample import mean_positions
 from ..results._notes import notes_table
 from ..results._storage import provenance
 from ..stats.subjects._designs import MIN_ARM
@@ -18,8 +22,8 @@ from ._summary import CONTRAST_COLUMNS, FDR_COLUMNS, SUBJECT_COLUMNS, Summary
 from ._tests import (
     COMPARISON_COLUMNS,
     categorization_frequency,
+    combine_contrasts,
     compare_maps,
-    group_contrasts,
     measure_maps,
     stack,
 )
@@ -29,7 +33,7 @@ ANALYSIS = ""  # the name of a subject's own analysis among its steps; contrasts
 
 @dataclass(frozen=True)
 class Member:
-    """A subject of the cohort. One that failed has a message, and enters no group result."""
+    """A subject of the cohort. One that failed has a message, and is in no other table."""
 
     name: str
     folder: str  # from the cohort's, with forward slashes
@@ -38,8 +42,8 @@ class Member:
 
 
 @dataclass(frozen=True)
-class Groups:
-    """Two groups of subjects to compare."""
+class ArmPair:
+    """Two arms of subjects to compare."""
 
     labels: tuple[str, str]
     names: tuple[list[str], list[str]]
@@ -48,15 +52,16 @@ class Groups:
 
 def combine_members(
     members: Sequence[Member],
-    comparisons: Mapping[str, Groups],
+    comparisons: Mapping[str, ArmPair],
     *,
     name: str,
     settings: dict[str, Any],
     floors: dict[str, float],
     notes: Iterable[Note],
     inputs: Iterable[dict[str, str]],
+    population: Mapping[str, PopulationResult] | None = None,
 ) -> CohortResult:
-    """Compute the group results.
+    """Compute the cohort's results.
 
     ``settings`` holds ``group`` (the tests' options), ``contrasts`` and ``rng``. ``floors`` has the
     smallest p-value that a subject can reach in each contrast.
@@ -76,7 +81,7 @@ def combine_members(
         f"subject contrast n_a n_b {CONTRAST_COLUMNS}",
     )
     alpha, n_permutations = settings["group"]["alpha"], settings["group"]["n_permutations"]
-    contrasts = group_contrasts(rows, alpha)
+    contrasts = combine_contrasts(rows, alpha)
     counts = caution.trial_counts(subjects, electrodes, rows)
     found = [*notes, *caution.cohort_notes(subjects, electrodes, rows, counts, alpha)]
     found += caution.field_notes(settings, len(own))
@@ -85,10 +90,10 @@ def combine_members(
     maps = dict(measure_maps(subjects, electrodes, rows)) if comparisons else {}
     usable = {member.name for member in done}
     compared, membership = [], []
-    for label, groups in comparisons.items():
-        a, b = ([name for name in names if name in usable] for names in groups.names)
-        found += caution.comparison_notes(label, groups.labels, a, b, counts, alpha)
-        measures = [measure for measure in groups.measures or maps if measure in maps]
+    for label, pair in comparisons.items():
+        a, b = ([name for name in names if name in usable] for names in pair.names)
+        found += caution.comparison_notes(label, pair.labels, a, b, counts, alpha)
+        measures = [measure for measure in pair.measures or maps if measure in maps]
         if min(len(a), len(b)) < MIN_ARM or not measures:
             continue
         for measure in measures:
@@ -96,7 +101,7 @@ def combine_members(
             first, second = ([n for n in names if n in maps[measure].index] for names in (a, b))
             if (first, second) != (a, b):
                 name_of = f"{label} on {measure}"
-                found += caution.comparison_notes(name_of, groups.labels, first, second, {}, alpha)
+                found += caution.comparison_notes(name_of, pair.labels, first, second, {}, alpha)
         table = compare_maps(
             maps,
             a,
@@ -106,15 +111,15 @@ def combine_members(
             n_permutations=n_permutations,
             rng=settings["rng"],
         )
-        compared.append(table.assign(comparison=label, a=groups.labels[0], b=groups.labels[1]))
-        for group, names in zip(groups.labels, (a, b), strict=True):
-            membership.append(pd.DataFrame({"comparison": label, "group": group, "subject": names}))
+        compared.append(table.assign(comparison=label, a=pair.labels[0], b=pair.labels[1]))
+        for arm, names in zip(pair.labels, (a, b), strict=True):
+            membership.append(pd.DataFrame({"comparison": label, "group": arm, "subject": names}))
     found += [
         Note("warning", "subject", member.name, message)
         for member in done
         for message in _warnings(member)
     ]
-    ch_names, positions = _mean_positions(one for m in done for one in m.steps.values())
+    ch_names, positions = mean_positions(one for m in done for one in m.steps.values())
     return CohortResult(
         name=name,
         subjects=subjects,
@@ -130,6 +135,8 @@ def combine_members(
         positions=positions,
         settings=settings,
         provenance=provenance(inputs),
+        population=dict(population or {}),
+        analyses=_usual_settings(done),
     )
 
 
@@ -170,12 +177,18 @@ def _long(parts: Sequence[tuple[dict[str, Any], dict[str, Array]]], columns: str
     return labels.loc[labels.index.repeat(lengths)].reset_index(drop=True).assign(**values)
 
 
-def _mean_positions(summaries: Iterable[Summary]) -> tuple[list[str], Array]:
-    sums: dict[str, Array] = {}
-    for summary in summaries:
-        placed = np.isfinite(summary.positions).all(axis=1, keepdims=True)
-        counted = np.where(placed, np.hstack([summary.positions, placed]), 0)
-        for name, row in zip(summary.ch_names, counted, strict=True):
-            sums[name] = sums.get(name, 0) + row
-    totals = np.reshape(list(sums.values()), (-1, 4))
-    return list(sums), totals[:, :3] / np.where(totals[:, 3:] > 0, totals[:, 3:], np.nan)
+def _usual_settings(members: Sequence[Member]) -> dict[str, dict[str, Any]]:
+    """Return each step's settings as they were applied: the commonest value of each."""
+    votes: dict[str, dict[str, Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
+    for member in members:
+        for step, summary in member.steps.items():
+            for key, value in summary.settings.items():
+                votes[step][key][value] += 1
+    return {
+        step: {key: json.loads(seen.most_common(1)[0][0]) for key, seen in own.items()}
+        for step, own in votes.items()
+    }
+
+
+# Releases name the two arms of a comparison "groups".
+Groups = ArmPair

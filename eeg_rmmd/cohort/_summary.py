@@ -1,5 +1,6 @@
 """The few numbers of a subject's result that the group statistics need."""
 
+import json
 import sys
 from dataclasses import dataclass
 from typing import Any, Self
@@ -11,10 +12,13 @@ from ..results._notes import warning_messages
 
 SUBJECT_COLUMNS = (
     "method electrode group statistic pvalue_corrected significant response responsive similarity "
-    "categorized pattern seed"
+    "categorized pattern seed stability rival"
 )
 CONTRAST_COLUMNS = "method electrode z effect entropy pvalue pvalue_corrected significant"
-FDR_COLUMNS = "method n_categorized fdr0 fdr1 fdr2 a1_found"
+FDR_COLUMNS = (
+    "method n_categorized fdr0 fdr1 fdr2 a1_found fdr0_low fdr0_high fdr1_low fdr1_high fdr2_low "
+    "fdr2_high"
+)
 _TEXT = ("method", "electrode", "group")
 
 
@@ -28,6 +32,7 @@ class Summary:
     positions: Array
     n_trials: tuple[int, ...]  # for a contrast, those of a and of b
     warnings: tuple[str, ...]
+    settings: dict[str, str]  # as they were applied, each as JSON
 
     @classmethod
     def from_json(cls, values: dict[str, Any]) -> Self:
@@ -39,24 +44,30 @@ class Summary:
             positions=np.array(values["positions"], dtype=float),
             n_trials=tuple(values["n_trials"]),
             warnings=tuple(values["warnings"]),
+            settings={
+                sys.intern(key): sys.intern(json.dumps(value))
+                for key, value in values["settings"].items()
+            },
         )
 
 
 def summarize(result: Any) -> dict[str, Any]:
-    """Return a `SubjectResult` or a `ContrastResult` in brief, as JSON values."""
-    table = result.electrodes
-    if result._kind == "subject":
-        table = table.assign(seed=table["electrode"] == result.seed)[SUBJECT_COLUMNS.split()]
-        fdr, n_trials = result.fdr[FDR_COLUMNS.split()].to_dict("list"), [result.n_trials]
-    else:
-        table, fdr, n_trials = table[CONTRAST_COLUMNS.split()], {}, list(result.n_trials)
+    """Return a subject's result of any kind in brief, as JSON values.
+
+    Its signed maps stay in its folder, where the test of the population reads them.
+    """
+    table, columns, fdr = result.electrodes, CONTRAST_COLUMNS, {}
+    if "categorized" in table:
+        table, columns = table.assign(seed=table["electrode"] == result.seed), SUBJECT_COLUMNS
+        fdr = result.fdr.reindex(columns=FDR_COLUMNS.split()).to_dict("list")
     return {
-        "electrodes": table.to_dict("list"),
+        "electrodes": table.reindex(columns=columns.split()).to_dict("list"),
         "fdr": fdr,
         "ch_names": list(result.ch_names),
         "positions": result.positions.tolist(),
-        "n_trials": n_trials,
+        "n_trials": np.ravel(result.n_trials).tolist(),
         "warnings": warning_messages(result.notes),
+        "settings": {key: value for key, value in result.settings.items() if key != "rng"},
     }
 
 

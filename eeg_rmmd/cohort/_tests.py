@@ -1,4 +1,4 @@
-"""The group statistics as tables, from the subjects' tables aligned by electrode name."""
+"""The cohort's statistics as tables, from the subjects' tables aligned by electrode name."""
 
 from collections.abc import Iterator, Sequence
 
@@ -52,7 +52,7 @@ def categorization_frequency(electrodes: pd.DataFrame) -> pd.DataFrame:
     return table.assign(share=k / n, low=low, high=high)[FREQUENCY_COLUMNS.split()]
 
 
-def group_contrasts(rows: pd.DataFrame, alpha: float) -> pd.DataFrame:
+def combine_contrasts(rows: pd.DataFrame, alpha: float) -> pd.DataFrame:
     """Return each contrast's test across subjects, and how many of them show the effect."""
     tables = []
     for (contrast, method), own in rows.groupby(["contrast", "method"], sort=False):
@@ -82,9 +82,9 @@ def group_contrasts(rows: pd.DataFrame, alpha: float) -> pd.DataFrame:
 def measure_maps(
     subjects: pd.DataFrame, electrodes: pd.DataFrame, contrasts: pd.DataFrame
 ) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Yield each measure that groups are compared on, as a table of subjects by electrodes.
+    """Yield each measure that arms are compared on, as a table of subjects by electrodes.
 
-    Scores and decisions grow with the trial count, so groups that differ in nothing else would
+    Scores and decisions grow with the trial count, so arms that differ in nothing else would
     differ in them. These measures estimate quantities that do not depend on it.
     """
     if not electrodes.empty:
@@ -94,8 +94,9 @@ def measure_maps(
         yield "response", _align(rows.assign(net=((n - 1) * rows["response"] - 1) / n), "net")
         yield "distance", _align(rows, "statistic")
     for name, rows in contrasts[contrasts["method"] == "mmd"].groupby("contrast", sort=False):
-        yield str(name), _align(rows, "effect")
-        yield f"{name}:entropy", _align(rows, "entropy")
+        for measure, column in ((str(name), "effect"), (f"{name}:entropy", "entropy")):
+            if rows[column].notna().any():  # a contrast over time has neither
+                yield measure, _align(rows, column)
 
 
 def compare_maps(
@@ -135,8 +136,8 @@ def compare_maps(
     return stack(tables, COMPARISON_COLUMNS)
 
 
-def check_groups(a: Sequence[str], b: Sequence[str], subjects: pd.DataFrame) -> None:
-    """Refuse groups that overlap, are too small, or name a subject without a result."""
+def check_arms(a: Sequence[str], b: Sequence[str], subjects: pd.DataFrame) -> None:
+    """Refuse arms that overlap, are too small, or name a subject without a result."""
     status = dict(zip(subjects["subject"], subjects["status"], strict=True))
     for name in (*a, *b):
         if name not in status:

@@ -5,11 +5,14 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from .._core._words import count, list_names
+from ..population import _text as population
+from ..results._notes import warning_messages
 
 if TYPE_CHECKING:
     from ._result import CohortResult
 
 _MOST_FAILURES = 10
+_TESTS = {"fused": "the fused test", "rmmd": "RMMD", "mmd": "MMD"}
 _MEASURES = {
     "response": "the repeatable response's power over the noise's",
     "distance": "the MMD² from all other electrodes",
@@ -21,14 +24,13 @@ FREQUENCY_MEANING = (
 CONTRAST_HYPOTHESIS = (
     "The hypothesis tested at each electrode is that the conditions differ there in no subject. "
     "Rejecting it says that they differ in at least one, not that they do in the typical subject. "
-    "For that, read the share of subjects whose own corrected test rejects, and prevalence_low: "
-    "the least share of the population that has an effect, at all electrodes at once."
+    "The table also gives the share of subjects whose own corrected test rejects, and the least "
+    "share of the population that has an effect, which holds at all electrodes at once."
 )
 COMPARISON_HYPOTHESIS = (
     "The hypothesis tested is that both groups' subjects come from one population, with the "
-    "subject as the unit. The test looks for a difference in the mean, but can also reject when "
-    "the smaller group is only more variable. Each measure is corrected over its electrodes, and "
-    "not over the other measures."
+    "subject as the unit. The test looks for a difference in the mean. Each measure is corrected "
+    "over its electrodes, and not over the other measures."
 )
 
 
@@ -54,12 +56,23 @@ def overview(result: "CohortResult") -> str:
 
 
 def findings(result: "CohortResult") -> list[str]:
-    """Return a line for the categorization, for each contrast and for each comparison."""
+    """Return a line for each test of the population, and then for each other analysis."""
     return [
+        *(in_population(result, name) for name in result.population),
         *([] if result.fdr.empty else [categorization(result)]),
         *(contrast(result, name) for name in result.contrasts["contrast"].unique()),
         *(comparison(result, name) for name in result.comparisons["comparison"].unique()),
     ]
+
+
+def in_population(result: "CohortResult", name: str) -> str:
+    """Return a contrast's finding in the population."""
+    return f"Contrast {name.replace('.', ' by ')}: {population.finding(result.population[name])}"
+
+
+def shown_methods(rows: pd.DataFrame) -> list[str]:
+    """Return the method that leads a contrast's rows, and the one to show beside it."""
+    return ["fused", "rmmd"] if (rows["method"] == "fused").any() else ["rmmd", "mmd"]
 
 
 def warnings(result: "CohortResult") -> list[str]:
@@ -67,6 +80,10 @@ def warnings(result: "CohortResult") -> list[str]:
     notes = result.notes[result.notes["level"] == "warning"]
     own = notes["kind"] == "subject"
     messages = list(dict.fromkeys(notes.loc[~own, "message"]))
+    for name, one in result.population.items():
+        # The cohort says itself which subjects have warnings, and which lack electrodes.
+        theirs = one.notes[~one.notes["kind"].isin(["subject", "missing electrodes"])]
+        messages += [f"In {name}: {text}" for text in warning_messages(theirs)]
     if names := list(notes.loc[own, "item"].unique()):
         messages.append(f"There are warnings about the data of {list_names(names)}: see notes.tsv.")
     return messages
@@ -83,6 +100,8 @@ def categorization(result: "CohortResult") -> str:
     top = rows.sort_values("n_categorized", ascending=False, kind="stable").head(5)
     often = ", ".join(f"{r.electrode} ({r.n_categorized}/{r.n_subjects})" for r in top.itertuples())
     other = f"{mmd['fdr2'].mean():.2f} in {n_mmd:,}" if n_mmd else "none categorized"
+    if result.settings["rule"] == "margin":
+        other = "the same, under this rule"
     return (
         f"{text}, most often {often}. Its mean FDR₂, the share outside the expected regions, is "
         f"{rmmd['fdr2'].mean():.2f} (MMD: {other})."
@@ -90,19 +109,20 @@ def categorization(result: "CohortResult") -> str:
 
 
 def contrast(result: "CohortResult", name: str) -> str:
-    """Return where a contrast's group test rejects, and in how many subjects the effect shows."""
+    """Return where some subject has a contrast's effect, and how many show it."""
     table = result.contrasts[result.contrasts["contrast"] == name]
-    rmmd, mmd = (table[table["method"] == method] for method in ("rmmd", "mmd"))
-    own = result.subject_contrasts
-    own = own[(own["contrast"] == name) & (own["method"] == "rmmd")]
+    lead = shown_methods(table)[0]
+    rows, own = table[table["method"] == lead], result.subject_contrasts
+    own = own[(own["contrast"] == name) & (own["method"] == lead)]
     showing = own.groupby("subject")["significant"].any()
-    found = rmmd[rmmd["significant"]].sort_values("pvalue", kind="stable")["electrode"].tolist()
+    found = rows[rows["significant"]].sort_values("pvalue", kind="stable")["electrode"].tolist()
     where = f": {list_names(found, 8)}" if found else ""
+    counts = table[table["method"] != lead].groupby("method", sort=False)["significant"].sum()
+    others = "; ".join(f"{_TESTS[str(method)]}: {n}" for method, n in counts.items())
     return (
-        f"Contrast {name}: the group test, for a difference in at least one subject, marks "
-        f"{len(found)} of {len(rmmd)} electrodes by RMMD (MMD: {mmd['significant'].sum()}){where}. "
-        "Tested alone, "
-        f"{showing.sum():,} of {count(len(showing), 'subject')} show one at some electrode."
+        f"Contrast {name}: the test for a difference in at least one subject marks {len(found)} of "
+        f"{len(rows)} electrodes by {_TESTS[lead]}{f' ({others})' * bool(others)}{where}. Tested "
+        f"alone, {showing.sum():,} of {count(len(showing), 'subject')} show one at some electrode."
     )
 
 
@@ -127,47 +147,8 @@ def comparison(result: "CohortResult", name: str) -> str:
             )
             parts.append(f"{measure} {where} (smallest corrected p = {least:.2g})")
     caveat = f" Nothing corrects over these {len(parts)} measures." if len(parts) > 1 else ""
-    groups = f"{sizes[a]:,} {a} against {sizes[b]:,} {b}"
-    return f"Comparison {name}, {groups}: {'; '.join(parts)}.{caveat}"
-
-
-def methods(result: "CohortResult") -> str:
-    """Return a methods paragraph for the group statistics that the study has."""
-    settings = result.settings
-    group, version = settings["group"], result.provenance["versions"]["eeg_rmmd"]
-    sentences = [
-        f"Each subject was analysed separately with eeg_rmmd {version}, with its runs and sessions "
-        f"joined: {overview(result)} Electrodes were aligned by name, and each one's statistics "
-        "use the subjects who have it."
-    ]
-    if changed := list(settings["overrides"]):
-        sentences.append(f"Some settings were changed for {list_names(changed)}.")
-    if not result.fdr.empty:
-        field = settings["visual_field"] or "left, assumed"
-        groups = "our own" if settings["groups"] else f"those for the visual field ({field})"
-        sentences.append(
-            f"Electrodes were categorized from {settings['tmin']:g} to {settings['tmax']:g} s, as "
-            f"each subject's methods describe, and the expected regions were {groups}. "
-            "FDRs were averaged over the subjects with any categorized electrode, with 95% t "
-            "intervals. The share of subjects in whom an electrode was categorized has a "
-            "Clopper-Pearson interval."
-        )
-    if not result.contrasts.empty:
-        sentences.append(
-            "For each contrast, the global null hypothesis that no subject has an effect at an "
-            "electrode was tested by Fisher's combination of the subjects' p-values, with Holm's "
-            f"correction over electrodes at {group['alpha']:g}. The prevalence of an effect was "
-            "bounded from below by the share of subjects whose uncorrected test rejects at that "
-            "level, less its false positives, with Bonferroni-corrected Clopper-Pearson bounds."
-        )
-    if not result.comparisons.empty:
-        measures = map(meaning, result.comparisons["measure"].unique())
-        sentences.append(
-            f"Groups were compared on {'; '.join(measures)}. Welch's t, with Hall's correction for "
-            f"skewness, was set against {group['n_permutations']:,} permutations of subjects. Its "
-            f"maximum over electrodes held each measure's family-wise error at {group['alpha']:g}."
-        )
-    return " ".join(sentences)
+    arms = f"{sizes[a]:,} {a} against {sizes[b]:,} {b}"
+    return f"Comparison {name}, {arms}: {'; '.join(parts)}.{caveat}"
 
 
 def meaning(measure: str) -> str:

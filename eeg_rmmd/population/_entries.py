@@ -46,6 +46,7 @@ class Entry:
     person: str = ""  # the recording's own code for its subject
     span: tuple[float, float] | None = None  # of the epochs or averages, before any window
     preparation: dict[str, Any] = field(default_factory=dict)
+    continuous: bool = False
 
 
 def load_entry(source: Any, settings: PopulationSettings) -> Entry:
@@ -106,6 +107,7 @@ def _of_signals(source: Any, name: str, settings: PopulationSettings) -> Entry:
         _person(first.info),
         trials.epoch_span,
         {step: read(first) for step, read in _PREPARATION.items()},
+        runs[0].continuous,
     )
 
 

@@ -34,8 +34,9 @@ def plot_overview(result: "PopulationResult", electrode: str | None, show: bool)
     *curves, dots = top.subplots(1, n_curves + 1, width_ratios=[4 / n_curves] * n_curves + [1.2])
     if handles := _draw_electrode(result, view, row.name, curves):
         legend_under(top, handles)
-    for ax, title in zip(curves[::-1], (result.label, "Grand averages"), strict=False):
-        ax.set_title(f"{plain(row['electrode'], width=12)}: {plain(title, width=26)}")
+    label = result.label if len(result.label) <= 26 else "Difference"
+    for ax, title in zip(curves[::-1], (label, "Grand averages"), strict=False):
+        ax.set_title(f"{plain(row['electrode'], width=12)}: {plain(title)}")
     _draw_subjects(result, row, dots)
     peaks, grid = _peaks(result, row), result._grid("tests", view)
     margin = (_MOST_MAPS - len(peaks)) / 2 + 1e-3
@@ -193,7 +194,8 @@ def _peaks(result: "PopulationResult", row: Any) -> list[Any]:
     found = clusters[clusters["significant"] & (clusters["view"] == row["view"])]
     peaks = found[["peak_time", "peak_frequency"]].drop_duplicates().head(_MOST_MAPS - 1)
     points = sorted(peaks.itertuples(index=False))
-    return [row, *({"tmin": t, "tmax": t, "fmin": f, "fmax": f} for t, f in points)]
+    spans = [row, *({"tmin": t, "tmax": t, "fmin": f, "fmax": f} for t, f in points)]
+    return list({place(span): span for span in spans}.values())
 
 
 def _within(grid: "Grid", column: str, span: Any) -> Array:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..results import _html as html
 from ..results._glossary import Column, fixed, percent
-from ..results._signed import TIME_FREQUENCY
+from ..results._signed import SPECTRUM, TIME_FREQUENCY, WAVEFORM
 from ..viz._figure import offscreen, save_figure
 from ..viz._images import ORDER_CAPTION
 from ..viz._maps import HEAD_CAPTION
@@ -16,6 +16,11 @@ from . import _text as words
 if TYPE_CHECKING:
     from ._result import PopulationResult
 
+_SHOWN = {
+    WAVEFORM: "The waveforms, with 95% intervals,",
+    SPECTRUM: "The spectra, with 95% intervals,",
+    TIME_FREQUENCY: "The difference in power, with what is significant outlined,",
+}
 _COLUMNS: dict[str, Column | str] = {
     "view": "Carried by",
     "where": "Where",
@@ -31,14 +36,17 @@ def write_population_report(result: "PopulationResult", folder: Path) -> None:
     """Write the figures and report.html."""
     with offscreen():
         sections = {
-            "Finding": html.opening(
-                words.finding(result),
-                words.warnings(result),
-                overview(result, folder, "overview"),
-                limits=words.limits(result),
-            ),
+            "Finding": [
+                *html.opening(
+                    words.finding(result),
+                    words.warnings(result),
+                    overview(result, folder, "overview"),
+                    limits=words.limits(result),
+                ),
+                html.paragraph(words.strongest(result)),
+            ],
             "Where": where(result, folder, "topomap", "electrodes.tsv"),
-            "When": when(result, folder, ""),
+            "When": when(result, folder, "{}"),
         }
     sections |= {
         "Subjects": [
@@ -66,7 +74,8 @@ def overview(result: "PopulationResult", folder: Path, file: str) -> Any:
     caption = (
         f"{curves}, at the strongest electrode. Dots are subjects, beside their mean and its 95% "
         "interval. Below: the difference in that window, then at the peaks of the significant "
-        f"stretches, with rings where it is significant there. {HEAD_CAPTION}"
+        "stretches. Shading and white dots mark tests of single times or frequencies, which are "
+        f"stricter than an electrode's test over the whole window. {HEAD_CAPTION}"
     )
     return html.image(save_figure(result.plot(), folder, file), caption)
 
@@ -78,7 +87,9 @@ def where(result: "PopulationResult", folder: Path, file: str, table: str) -> li
         f"each electrode's test over the whole window. Rings mark significance. {HEAD_CAPTION}"
     )
     ranked = result._ranked()
-    ranked = ranked.assign(where=[words.place(row) for _, row in ranked.iterrows()])
+    ranked = ranked.assign(
+        where=[words.place(row).replace(" to ", "–") for _, row in ranked.iterrows()]
+    )
     sizes = ["difference", "low", "high", "unit", "d", "d_z", "share"]
     counted = ["n_subjects"] * bool((ranked["n_subjects"] < sum(result.n_subjects)).any())
     parts = [
@@ -98,18 +109,18 @@ def where(result: "PopulationResult", folder: Path, file: str, table: str) -> li
     return parts
 
 
-def when(result: "PopulationResult", folder: Path, prefix: str) -> list[Any]:
-    """Write each view's curves and image, and return them with the significant stretches."""
+def when(result: "PopulationResult", folder: Path, file: str) -> list[Any]:
+    """Write each view's curves and image, named by the template ``file``, with their tables."""
     parts: list[Any] = []
     for view, line in zip(result.views, words.details(result), strict=False):
         rows = result.clusters[result.clusters["significant"] & (result.clusters["view"] == view)]
-        curves = save_figure(result.plot_waveforms(view=view), folder, f"{prefix}{view}")
+        curves = save_figure(result.plot_waveforms(view=view), folder, file.format(view))
         parts += [
             html.paragraph(line),
-            html.image(curves, f"The {view} view at the strongest electrodes."),
+            html.image(curves, f"{_SHOWN[view]} at the strongest electrodes."),
         ]
         if len(result.ch_names) > 3:
-            image = save_figure(result.plot_image(view=view), folder, f"{prefix}{view}-image")
+            image = save_figure(result.plot_image(view=view), folder, file.format(f"{view}_image"))
             caption = f"The difference, with what is significant outlined. {ORDER_CAPTION}"
             parts.append(html.image(image, caption))
         if len(rows):

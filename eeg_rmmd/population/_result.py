@@ -162,7 +162,9 @@ class PopulationResult(StoredResult):
     def summary(self) -> str:
         """Return the finding in plain words, then its warnings and details, a line each."""
         warnings = [f"Warning: {message}" for message in words.warnings(self)]
-        return for_console("\n".join([words.finding(self), *warnings, *words.details(self)]))
+        return for_console(
+            "\n".join([words.finding(self), *warnings, words.strongest(self), *words.details(self)])
+        )
 
     def methods(self) -> str:
         """Return a paragraph for a paper's methods section."""
@@ -322,6 +324,9 @@ class PopulationResult(StoredResult):
             f"<PopulationResult | {words.title(self)}, {words.who(self)}, scalp "
             f"{words.p(self.pvalue)}, {len(self.significant)} of {len(self.ch_names)} electrodes>"
         )
+
+    def _method_sentences(self) -> list[str]:
+        return words.method_sentences(self)
 
     def _ranked(self) -> pd.DataFrame:
         return self.electrodes.sort_values(["pvalue_corrected", "z"], ascending=[True, False])

@@ -19,13 +19,14 @@ from ..stats._validate import as_generator
 from ..stats.inference._clusters import grid_edges
 from ..stats.subjects._designs import Arms, Signs
 from ..stats.subjects._population import Found, Tests, scan_electrodes, scan_points
+from ..trials._window import AUTO_BASELINE
 from . import _tables as tables
 from ._checks import check_reach, size_notes
 from ._result import PopulationResult
 from ._sample import Sample, arrange, load_sample
 from ._settings import PopulationSettings
 from ._text import weighted_sum
-from ._views import count_notes, testable, view_of
+from ._views import count_notes, scaling, testable, view_of
 
 _IN_DOUBT = ("repeated subjects", "preparation", "times", "unit", "trial counts")
 
@@ -183,6 +184,9 @@ def _test(
     notes = [*sample.notes, *count_notes(sample), *size_notes(main, sample.names)]
     used = tables.extent(main, slice(None), slice(None))
     window = {key: float(used[key]) if main.times is not None else None for key in ("tmin", "tmax")}
+    applied: dict[str, Any] = dict(window)
+    if settings.baseline == "auto":
+        applied["baseline"] = AUTO_BASELINE if sample.continuous else None
     every_test = pd.concat(tests, ignore_index=True)
     return PopulationResult(
         name=str(name or label),
@@ -194,7 +198,7 @@ def _test(
         n_subjects=sample.sizes,
         n_relabellings=design.n_resamples + design.exhaustive,
         exact=design.exhaustive,
-        scaling=None if sample.arms else "own" if main.variance is None else "noise",
+        scaling=scaling(sample, main),
         regions=_region_table(sample, regions, found, weights, alpha),
         electrodes=electrodes.assign(
             **tables.estimate(sample.split(values)),
@@ -209,7 +213,7 @@ def _test(
         notes=notes_table(notes),
         ch_names=names,
         positions=sample.positions,
-        settings=recorded(settings.model_copy(update=window)),
+        settings=recorded(settings.model_copy(update=applied)),
         provenance=provenance(sample.inputs),
     )
 

@@ -40,6 +40,7 @@ class Sample:
     positions: Array
     maps: dict[str, SignedMap]
     origins: set[str]
+    continuous: bool  # whether trials were cut from continuous recordings
     notes: list[Note]
     inputs: list[dict[str, str]]
 
@@ -138,6 +139,7 @@ def load_sample(
         positions[kept],
         maps,
         {entry.origin for entries in rows for entry in entries},
+        any(entry.continuous for entries in rows for entry in entries),
         [*notes, *checks.entry_notes(rows, names)],
         [
             {"subject": name} | file

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._core._words import count, list_names
 from ..results._glossary import fixed, hertz, milliseconds, number, percent, pvalue
+from ..results._preparation import joined, preparation
 from ..results._signed import SPECTRUM, TIME_FREQUENCY, WAVEFORM
 
 if TYPE_CHECKING:
@@ -66,14 +67,18 @@ def place(row: Any) -> str:
     return ", ".join(parts)
 
 
+def amount(row: Any) -> str:
+    """Return a difference with its unit and its interval."""
+    return (
+        f"{'+' * bool(row['difference'] > 0)}{number(row['difference'])} {row['unit']} (95% "
+        f"interval {number(row['low'])} to {number(row['high'])})"
+    )
+
+
 def size(row: Any) -> str:
     """Return a difference with its interval, t and effect size."""
     two = fixed(2)
-    text = (
-        f"{'+' * bool(row['difference'] > 0)}{number(row['difference'])} {row['unit']} (95% "
-        f"interval {number(row['low'])} to {number(row['high'])}), t({row['df']:.4g}) = "
-        f"{two(row['t'])}, "
-    )
+    text = f"{amount(row)}, t({row['df']:.4g}) = {two(row['t'])}, "
     if "d" in row:
         return f"{text}d = {two(row['d'])}"
     n = row["n_subjects"]
@@ -98,7 +103,16 @@ def finding(result: "PopulationResult") -> str:
     return (
         f"{first}{link} at {len(marked)} of {count(len(result.ch_names), 'electrode')} "
         f"({list_names(marked, 6)}). It is strongest at {top['electrode']}, {place(top)}: "
-        f"{shown}{size(top)}; these sizes are optimistic, as the data chose the place."
+        f"{shown}{amount(top)}."
+    )
+
+
+def strongest(result: "PopulationResult") -> str:
+    """Return the effect at the strongest electrode, as a paper prints it."""
+    top = result._row()
+    return (
+        f"At {top['electrode']}, {place(top)}, {result.label} is {size(top)}. These sizes are "
+        "optimistic, since the data chose the place."
     )
 
 
@@ -151,14 +165,22 @@ def limits(result: "PopulationResult") -> list[str]:
 
 def methods(result: "PopulationResult") -> str:
     """Return a paragraph that can be pasted into a paper."""
-    settings, views = result.settings, result.views
-    version, n = result.provenance["versions"]["eeg_rmmd"], result.electrodes["n_subjects"]
+    versions, settings = result.provenance["versions"], result.settings
+    sentences = [f"We used eeg_rmmd {versions['eeg_rmmd']} and MNE-Python {versions['mne']}."]
+    if preparation(settings) != preparation({}):
+        sentences.append(f"The data were {preparation(settings)}.")
+    return " ".join([*sentences, *method_sentences(result)])
+
+
+def method_sentences(result: "PopulationResult") -> list[str]:
+    """Return what was tested, and how."""
+    settings, views, n = result.settings, result.views, result.electrodes["n_subjects"]
     measures = " and ".join(_measure(result, view) for view in views)
     if result.groups:
         first, second = (
             f"{g} (n = {k:,})" for g, k in zip(result.groups, result.n_subjects, strict=True)
         )
-        compared = f"The groups {first} and {second} were compared"
+        compared = f"Two groups, {first} and {second}, were compared"
         null = f"{result.n_relabellings:,} random permutations of the subjects between the groups"
     else:
         compared = f"Effects were tested across {who(result)}"
@@ -167,14 +189,14 @@ def methods(result: "PopulationResult") -> str:
     effect = f"Each subject contributed their {measures}."
     if result.any_differ:
         effect = (
-            f"The hypothesis was that the conditions {_and(result.conditions)} have the same "
+            f"The hypothesis was that the conditions {joined(result.conditions)} have the same "
             f"{measures}; each subject contributed a full set of orthonormal contrasts among them."
         )
     elif len(result.conditions) > 1:
         contrast = weighted_sum(result.conditions, result.weights, ())
         effect = f"Each subject contributed the contrast {contrast} in {measures}."
     sentences = [
-        f"{compared} at {count(len(n), 'electrode')}, with eeg_rmmd {version}.",
+        f"{compared} at {count(len(n), 'electrode')}.",
         effect,
     ]
     if n.min() < sum(result.n_subjects):
@@ -193,7 +215,7 @@ def methods(result: "PopulationResult") -> str:
     }[result.scaling]
     sentences += [
         f"At each electrode, this effect was {scaled}averaged in "
-        f"{_and([shapes[view] for view in views])}. The "
+        f"{joined([shapes[view] for view in views])}. The "
         "electrode's statistic was a soft maximum of the squared standardized "
         f"{'group differences' if result.groups else 'means'}, with variances pooled within each "
         "width.",
@@ -208,6 +230,8 @@ def methods(result: "PopulationResult") -> str:
         f"over electrodes{' and, separately, over regions' * bool(settings['regions'])} at "
         f"{settings['alpha']:g}.",
     ]
+    if len(views) > 1:
+        sentences.append(f"The {views[0]} had about three quarters of that level.")
     if result.groups and result.n_subjects[0] != result.n_subjects[1]:
         sentences.append(
             "If a clearly smaller group was also the more variable, each p-value was the larger of "
@@ -230,7 +254,7 @@ def methods(result: "PopulationResult") -> str:
             "Grand averages are shown with 95% within-subject intervals (Cousineau, 2005; Morey, "
             "2008)."
         )
-    return " ".join(sentences)
+    return sentences
 
 
 def _measure(result: "PopulationResult", view: str) -> str:
@@ -245,7 +269,3 @@ def _measure(result: "PopulationResult", view: str) -> str:
     if view == WAVEFORM:
         what = "mean waveform"
     return f"{what} ({place(span)})"
-
-
-def _and(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

@@ -42,10 +42,7 @@ def view_of(sample: Sample, one: SignedMap) -> View:
     if sample.arms:
         # A difference in size is what two arms are compared on.
         return View(effects, bank)
-    of_trials = one.variance is not None or (
-        one.unit == "dB" and sample.origins <= {"trials", "result"}
-    )
-    if not of_trials or not counts.all():
+    if scaling(sample, one) == "own":
         return View(effects, bank, np.sqrt(np.square(effects).mean(axis=(1, 3, 4))))
     # The standard error, from the pooled trials. Log power varies alike in everyone.
     variance = np.ones((len(values), values.shape[2]))
@@ -56,6 +53,13 @@ def view_of(sample: Sample, one: SignedMap) -> View:
         variance = np.einsum("sce,sc->se", spread, shares)
     factor = (1 / counts) @ np.square(sample.contrasts).sum(axis=0)
     return View(effects, bank, np.sqrt(variance * factor[:, np.newaxis]))
+
+
+def scaling(sample: Sample, one: SignedMap) -> str | None:
+    """Return what each subject's effect is divided by: its "noise", its "own" size, or nothing."""
+    is_log_of_trials = one.unit == "dB" and sample.origins <= {"trials", "result"}
+    knows_noise = sample.n_trials.all() and (one.variance is not None or is_log_of_trials)
+    return None if sample.arms else "noise" if knows_noise else "own"
 
 
 def _is_log_of_mean(sample: Sample, one: SignedMap) -> bool:

@@ -1,4 +1,4 @@
-"""Write the group results, unless those in the folder were made from the same subjects."""
+"""Write the cohort's results, unless those in the folder were made from the same subjects."""
 
 import dataclasses
 import json
@@ -12,25 +12,30 @@ from .. import __version__
 from .._core._errors import InputError
 from .._core._folders import finish_folder, write_folder
 from .._core._notes import Note
+from .._core._quiet import quiet
 from .._core._settings import recorded
 from .._core._words import list_names
 from ..cohort._pages import Page
 from ..cohort._result import CohortResult
-from ..cohort._run import Member, combine_members
+from ..cohort._run import ANALYSIS, Member, combine_members
+from ..cohort._summary import Summary, summarize
+from ..io._runs import open_runs
 from ..results._storage import read_header
 from ..subject._settings import SubjectSettings
+from ..trials._window import AUTO_BASELINE
 from ._local import Engine
 from ._plan import Plan
+from ._population import run_populations
 from ._records import missing_output, read_record, write_record
-from ._study import Study
-from ._work import Outcome, digest, draw_page
+from ._study import Study, load_study
+from ._work import Outcome, Task, digest, draw_page
 
 BIDS_FILES = ("dataset_description.json", ".bidsignore")
 # Where and how a study runs cannot change its results.
 _NOT_RECORDED = ("out", "engine", "n_jobs", "scheduler", "wait_minutes", "slurm")
 
 
-def write_group(
+def write_cohort(
     study: Study, plan: Plan, outcomes: Sequence[Outcome], engine: Engine
 ) -> CohortResult:
     """Return the cohort's result, and see that it is in the output folder."""
@@ -48,7 +53,7 @@ def write_group(
                 (m.name, m.folder, m.message, o.digests)
                 for m, o in zip(members, outcomes, strict=True)
             ],
-            [dataclasses.astuple(groups) for groups in plan.comparisons.values()],
+            [dataclasses.astuple(pair) for pair in plan.comparisons.values()],
             [dataclasses.astuple(note) for note in plan.notes],
         ]
     )
@@ -63,6 +68,8 @@ def write_group(
         for name, sha256 in ({} if member.message else outcome.inputs)
     ]
     notes = [*plan.notes, *_copy_notes(inputs)]
+    done = [task for task, member in zip(plan.tasks, members, strict=True) if not member.message]
+    population, reasons = run_populations(study, done, plan.comparisons)
     floors = {name: 1 / (dict(one)["n_permutations"] + 1) for name, one in study.steps({}).items()}
     result = combine_members(
         members,
@@ -70,9 +77,11 @@ def write_group(
         name=study.name,
         settings=settings,
         floors=floors,
-        notes=notes,
+        notes=[*notes, *reasons],
+        population=population,
         inputs=inputs,
     )
+    _settle_baselines(result.analyses, done)
 
     def draw(pages: Sequence[Page]) -> Iterator[dict[str, bytes]]:
         # A few pages take less time than starting a worker does.
@@ -91,9 +100,33 @@ def write_group(
     return CohortResult._read(out, read_header(out))
 
 
+def cohort_of(results: Sequence[Any], name: str, **options: Any) -> CohortResult:
+    """Return the cohort of `SubjectResult`s that were made with ``options``, outside any study.
+
+    Its report links to folders that are named after the subjects.
+    """
+    members = [
+        Member(one.name, one.name, steps={ANALYSIS: Summary.from_json(summarize(one))})
+        for one in results
+    ]
+    settings = _settings(load_study({"files": "*"} | options)) | {"files": None}
+    return combine_members(
+        members, {}, name=name, settings=settings, floors={}, notes=(), inputs=()
+    )
+
+
 def _settings(study: Study) -> dict[str, Any]:
     own = {key: v for key, v in recorded(study.settings).items() if key not in _NOT_RECORDED}
     return own | recorded(SubjectSettings.parse(**study.options))
+
+
+def _settle_baselines(analyses: dict[str, dict[str, Any]], tasks: Sequence[Task]) -> None:
+    """Replace the baseline "auto" by what it was, going by the first recording."""
+    if open_ones := [settings for settings in analyses.values() if settings["baseline"] == "auto"]:
+        with suppress(InputError, OSError), quiet():
+            is_continuous = open_runs(tasks[0].recordings[0])[0].continuous
+            for settings in open_ones:
+                settings["baseline"] = list(AUTO_BASELINE) if is_continuous else None
 
 
 def _copy_notes(inputs: list[dict[str, str]]) -> Iterator[Note]:

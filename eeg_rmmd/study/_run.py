@@ -18,7 +18,7 @@ from .._core._typing import PathLike
 from .._core._words import count, list_names
 from ..cohort._result import CohortResult
 from ..cohort._run import ANALYSIS
-from ._cohort import BIDS_FILES, write_group
+from ._cohort import BIDS_FILES, write_cohort
 from ._local import Engine, LocalEngine, Lost
 from ._plan import Plan, make_plan, survey
 from ._records import Hashes
@@ -157,7 +157,7 @@ def run_loaded(
     try:
         with _only_run(study.out, say), closing(_engine(study, client, say)) as engine:
             outcomes = _run_subjects(study, plan, engine, say, verbose)
-            return write_group(study, plan, outcomes, engine)
+            return write_cohort(study, plan, outcomes, engine)
     except OSError as error:
         if error.errno not in (errno.ENOSPC, errno.EDQUOT):
             raise

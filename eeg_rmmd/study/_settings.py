@@ -20,11 +20,12 @@ def as_names(value: Any) -> Any:
     return tuple(str(item) if isinstance(item, int | os.PathLike) else item for item in items)
 
 
-class GroupSettings(Settings):
+class CohortSettings(Settings):
     """The table [group]: the tests and figures across subjects."""
 
     alpha: float = Field(default=0.05, gt=0, lt=1)
     n_permutations: PositiveInt = 9999
+    correction: Literal["max", "cluster"] | None = None  # None leaves it to each contrast
     max_pages: PositiveInt = 25
 
     @model_validator(mode="after")
@@ -102,7 +103,7 @@ class StudySettings(Settings):
     n_jobs: int = -1
     scheduler: str | None = None
     wait_minutes: PositiveFloat = 60
-    group: GroupSettings = GroupSettings()
+    group: CohortSettings = CohortSettings()
     slurm: Slurm | None = None
     comparisons: dict[str, Comparison] = Field(default_factory=dict)
     contrasts: dict[str, dict[str, Any]] = Field(default_factory=dict)

@@ -16,15 +16,16 @@ from .._core._paths import user_path
 from .._core._settings import Settings
 from .._core._tables import read_text
 from .._core._typing import PathLike
+from .._kinds import KINDS, contrast_kind, load
 from ..cohort._run import ANALYSIS
 from ..cohort._tests import SUBJECT_MEASURES
-from ..contrast._settings import ContrastSettings, TimeSettings
 from ..sensors._group_tables import check_table
 from ..sensors._groups import is_anatomy
 from ..sensors._montage import montage_positions
 from ..subject._settings import SubjectSettings
 from ..trials._preparation import Preparation
-from ._settings import Comparison, GroupSettings, Slurm, StudySettings, as_names
+from ._settings import CohortSettings, Comparison, Slurm, StudySettings, as_names
+from ._sides import SIDE_KEYS, Patterns, side_patterns
 
 # What a contrast takes from the top of the file. The other shared keys, such as scaling and
 # correction, mean something else between conditions than between electrodes.
@@ -41,10 +42,7 @@ _NOT_IN_SLURM = {
     theirs: f"There is no option {theirs!r}. Did you mean {ours!r}?"
     for theirs, ours in (("partition", "queue"), ("time", "walltime"), ("mem", "memory"))
 }
-_NOT_IN_CONTRASTS = {
-    key: f"{key} is for time-resolved contrasts, which studies do not run."
-    for key in TimeSettings.model_fields
-}
+_CHOOSERS = [kind.chosen_by for kind in KINDS.values() if kind.chosen_by]
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}")
 
 
@@ -85,14 +83,25 @@ class Study:
             if change is False:
                 continue
             with _within(f"[contrasts.{name}]"):
-                _check_table(change, ContrastSettings.model_fields, hints=_NOT_IN_CONTRASTS)
-                settings = self._parse(ContrastSettings, _merge(inherited, table, change))
-            # The group test takes the subjects' p-values as independent, so their permutations
+                _check_contrast(table, change)
+                settings = self._parse_contrast(_merge(inherited, table, change))
+            # The cohort's test takes the subjects' p-values as independent, so their permutations
             # must be too. Names, unlike places in a list, do not depend on who else is there.
             entropy = [settings.rng, *subject.encode(errors="surrogateescape")]
             seed = int(np.random.SeedSequence(entropy).generate_state(1)[0])
             steps[name] = settings.model_copy(update={"rng": seed})
         return steps
+
+    def sides(self, override: Mapping[str, Any], contrast: str) -> Patterns:
+        """Return the patterns of a contrast's conditions, if they lie in separate files."""
+        change = override.get("contrasts", {}).get(contrast, {})
+        return side_patterns({**self.settings.contrasts[contrast], **change})
+
+    def _parse_contrast(self, options: dict[str, Any]) -> Any:
+        kind = load(KINDS[contrast_kind(options)].settings)
+        if sides := side_patterns(options):
+            options = options | dict(zip("ab", sides, strict=True))
+        return self._parse(kind, {k: v for k, v in options.items() if k in kind.model_fields})
 
     def _parse(self, kind: Any, options: dict[str, Any]) -> Any:
         options = dict(options)
@@ -125,10 +134,10 @@ def load_study(
     with _within(where):
         _check_table(values, [*StudySettings.model_fields, *SubjectSettings.model_fields])
         options = {key: values.pop(key) for key in SubjectSettings.model_fields if key in values}
-        # The group tests are at the subjects' level unless [group] has its own.
-        group = values.setdefault("group", {})
-        if "alpha" in options and isinstance(group, Mapping):
-            values["group"] = {"alpha": SubjectSettings.parse(**options).alpha, **group}
+        # The cohort's tests are at the subjects' level unless [group] has its own.
+        shared = values.setdefault("group", {})
+        if "alpha" in options and isinstance(shared, Mapping):
+            values["group"] = {"alpha": SubjectSettings.parse(**options).alpha, **shared}
         settings = StudySettings.parse(**values | _parse_tables(values))
         study = Study(settings.name or name, base, settings, options)
         _check_files(study.steps({}))
@@ -166,7 +175,7 @@ def _check_files(steps: Mapping[str, Settings]) -> None:
 def _parse_tables(values: dict[str, Any]) -> dict[str, Any]:
     """Parse the tables one by one, so that a message can say which one is wrong."""
     parsed: dict[str, Any] = {}
-    for key, kind, hints in (("group", GroupSettings, None), ("slurm", Slurm, _NOT_IN_SLURM)):
+    for key, kind, hints in (("group", CohortSettings, None), ("slurm", Slurm, _NOT_IN_SLURM)):
         if key in values:
             with _within(f"[{key}]"):
                 parsed[key] = kind.parse(
@@ -182,13 +191,33 @@ def _parse_tables(values: dict[str, Any]) -> dict[str, Any]:
             _check_names(key, list(tables))
     for name, table in values.get("contrasts", {}).items():
         with _within(f"[contrasts.{name}]"):
-            _check_table(table, ContrastSettings.model_fields, hints=_NOT_IN_CONTRASTS)
+            _check_contrast(table, table)
     parsed["comparisons"] = {}
     for name, table in values.get("comparisons", {}).items():
         with _within(f"[comparisons.{name}]"):
             _check_table(table, Comparison.model_fields)
             parsed["comparisons"][name] = Comparison.parse(**table)
     return parsed
+
+
+def _check_contrast(table: Mapping[str, Any], given: Any) -> None:
+    """Refuse keys in ``given`` that the kind of contrast in ``table`` does not take."""
+    own = KINDS[contrast_kind(table)]
+    fields = load(own.settings).model_fields
+    hints = {
+        key: f"{key} is for {name} contrasts, which need {kind.chosen_by} = true."
+        if kind.chosen_by
+        else f"{key} does not go with {own.chosen_by}: leave one out."
+        for name, kind in KINDS.items()
+        if kind.chosen_by or name == "contrast"
+        for key in load(kind.settings).model_fields
+    }
+    if given is not table:
+        hints |= dict.fromkeys(_CHOOSERS, "A contrast is of one kind in all subjects.")
+    _check_table(given, [*fields, *SIDE_KEYS, *(_CHOOSERS if given is table else ())], hints=hints)
+    for key in _CHOOSERS:
+        if key not in fields and not isinstance(given.get(key, False), bool):
+            raise InputError(f"{key} is true or false, not {given[key]!r}.")
 
 
 def _check_names(key: str, names: list[str]) -> None:

@@ -31,6 +31,8 @@ _TEMPLATE = """\
 ## Which electrodes carry the response.
 # visual_field = "left"               # "left", "right" or "both": it sets the groups and the FDRs
 # groups = "groups.tsv"               # or your own groups of electrodes
+# seed_rule = "size"                  # or "repeatability": how the seed electrode is chosen
+# stability = false                   # skips the resampling that says how sure the answer is
 # categorize = false                  # to run the contrasts only
 
 ## Running it.
@@ -45,6 +47,9 @@ _TEMPLATE = """\
 # [contrasts.left-right]
 # a = "left"
 # b = "right"
+# over_time = false                   # true tests sliding windows in each subject
+## For conditions in separate recordings, replace a and b by a_files and b_files (patterns such as
+## "*_pre*"), or by a_sessions and b_sessions.
 
 ## Two groups of subjects, by a column of the participants table.
 # [comparisons.diagnosis]

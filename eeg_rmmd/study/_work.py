@@ -20,8 +20,10 @@ from .._kinds import KINDS, kind_of, load
 from ..cohort._pages import Page
 from ..cohort._run import ANALYSIS
 from ..cohort._summary import Summary, summarize
+from ..io._files import recording_files
 from ..results._read import read_result
 from ._records import Hashes, read_record, step_key, what_changed, write_record
+from ._sides import Sides
 
 NO_REPORT = "no report yet"
 # Matplotlib's settings and the warning filters belong to the process, and Dask has threads.
@@ -40,6 +42,16 @@ class Task:
     report: bool
     hashes: Hashes
     version: str = __version__
+    sides: dict[str, Sides] = field(default_factory=dict)  # of contrasts between recordings
+
+    def key(self, step: str) -> dict[str, Any]:
+        """Return all that decides a step's result."""
+        sides = self.sides.get(step, {})
+        own = [file for runs in sides.values() for run in runs for file in recording_files(run)]
+        key = step_key(self.name, self.steps[step], own or self.files, self.hashes)
+        if sides:
+            key["settings"]["files"] = [[run.name for run in runs] for runs in sides.values()]
+        return key
 
     def folder_of(self, step: str) -> Path:
         """Return where a step's result goes."""
@@ -74,7 +86,7 @@ def examine(task: Task, step: str) -> tuple[str, dict[str, Any]]:
     if not (record := read_record(folder)):
         return "no result yet", record
     try:
-        key = step_key(task.name, task.steps[step], task.files, task.hashes)
+        key = task.key(step)
     except OSError as error:
         return f"an input cannot be read ({error.strerror})", record
     lacks_report = task.report and "report.html" not in record["files"]
@@ -111,17 +123,18 @@ def draw_page(page: Page) -> dict[str, bytes] | None:
 
 
 def _run_step(task: Task, step: str) -> dict[str, Any]:
-    folder, settings = task.folder_of(step), task.steps[step]
-    kind = kind_of(settings)
+    folder = task.folder_of(step)
     finish_folder(folder)
     # A worker that died may have finished this step first.
     reason, record = examine(task, step)
     if not reason:
         return record
+    # A contrast may change its kind, and then replaces its earlier result.
+    kind = "subject" if step == ANALYSIS else "contrast"
     check_folder(folder, kind, ["result.json", "electrodes.tsv"])
     # Hashed before it is read: an input that changes meanwhile is then redone by the next run.
-    key = step_key(task.name, settings, task.files, task.hashes)
-    result = read_result(folder) if reason == NO_REPORT else _compute(task, settings)
+    key = task.key(step)
+    result = read_result(folder) if reason == NO_REPORT else _compute(task, step)
     record = {"key": key, "summary": summarize(result)}
     with write_folder(folder, kind) as staging:
         result._write_data(staging)
@@ -131,9 +144,10 @@ def _run_step(task: Task, step: str) -> dict[str, Any]:
     return record
 
 
-def _compute(task: Task, settings: Settings) -> Any:
-    run = load(KINDS[kind_of(settings)].run)
-    return run(list(task.recordings), settings, name=task.name, verbose=False)
+def _compute(task: Task, step: str) -> Any:
+    settings = task.steps[step]
+    source = task.sides.get(step) or list(task.recordings)
+    return load(KINDS[kind_of(settings)].run)(source, settings, name=task.name, verbose=False)
 
 
 def _cause(error: Exception) -> str:

@@ -10,7 +10,7 @@ import eeg_rmmd as er
 from eeg_rmmd.cli import main
 from eeg_rmmd.contrast._settings import ContrastSettings
 from eeg_rmmd.study._plan import make_plan
-from eeg_rmmd.study._settings import Comparison, GroupSettings, Slurm, StudySettings
+from eeg_rmmd.study._settings import CohortSettings, Comparison, Slurm, StudySettings
 from eeg_rmmd.study._study import OVERRIDE_KEYS, load_study
 from eeg_rmmd.subject._settings import SubjectSettings
 
@@ -131,7 +131,7 @@ def test_init_writes_a_study_whose_every_line_works(tmp_path, monkeypatch, sourc
 
 def test_every_option_is_documented():
     page = (ROOT / "docs" / "studies.md").read_text("utf-8")
-    kinds = StudySettings, GroupSettings, Comparison, Slurm, SubjectSettings, ContrastSettings
+    kinds = StudySettings, CohortSettings, Comparison, Slurm, SubjectSettings, ContrastSettings
     options = {*OVERRIDE_KEYS, *(name for kind in kinds for name in kind.model_fields)}
     cells = "".join(re.findall(r"(?m)^\| (.*?) \|", page))
     assert options - set(re.findall(r"`\[?(\w+)", cells)) == set()

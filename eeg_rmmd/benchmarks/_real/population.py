@@ -53,7 +53,7 @@ def measure(data: Path, runner: Runner, n_repetitions: int | None) -> dict[str, 
         runner.repeat(
             _false_findings,
             [{"cohort": name, "case": case} for case in (*_CASES, _ARMS)],
-            n_repetitions or (1000 if name == "numbers" else 400),
+            n_repetitions or (1000 if name == "numbers" else 300),
             label=f"False findings, {name}",
             shared={"subjects": cohorts[name], "adjacent": neighbours(cohorts[name][0].positions)},
         )

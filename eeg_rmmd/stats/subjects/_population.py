@@ -14,8 +14,8 @@ from scipy import special
 
 from ..._core._typing import Array
 from ..inference._clusters import largest_masses, observed_clusters
+from ..inference._evidence import normal_scores
 from ..inference._pvalues import TIE_SINGLE, max_pvalues, resampled_pvalue
-from ..inference._tails import pearson_scores
 from ._bank import Bank
 from ._designs import Arms, Signs, chunks, unequal_arms
 
@@ -211,7 +211,10 @@ def _tests(scores: Array, view: Array, corrected: Array) -> Tests:
 
 def _scores(statistics: Array) -> Array:
     """Return normal scores for statistics of shape (n_views, ..., 1 + n_resamples)."""
-    scores = pearson_scores(statistics.astype(np.float32))
+    spread = statistics.std(axis=-1, keepdims=True)
+    # A statistic that relabelling moves only by rounding is no evidence at all.
+    moves = spread > 1e-5 * np.abs(statistics).max(axis=-1, keepdims=True)
+    scores = normal_scores(statistics / np.where(moves, spread, np.inf))
     scores[1:] -= _HANDICAP
     return scores
 
