@@ -106,7 +106,7 @@ def load(data: Path, name: str) -> list[Subject]:
     return subjects
 
 
-def draw(
+def sample(
     subjects: list[Subject], turn: int, n: int, rng: np.random.Generator
 ) -> tuple[Array, mne.Info]:
     """Return n trials of each condition, the first condition's first, from the subject in turn."""
