@@ -1,6 +1,6 @@
 """From recordings to two conditions' trials, and how those may be relabelled."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -64,20 +64,26 @@ class Conditions:
 
 
 def load_conditions(source: Any, settings: ComparisonSettings) -> Conditions:
-    """Return the conditions that ``settings`` names in one recording, or in its runs."""
+    """Return the conditions that ``settings`` names in one recording, or in its runs.
+
+    A mapping gives each condition recordings of its own, under its name.
+    """
+    if isinstance(source, Mapping):
+        first, second = source.values()
+        return replace(join_conditions(first, second, settings), names=list(source))
+    with quiet():
+        runs = open_runs(source)
     if settings.against_baseline:
-        return _load_baseline(source, settings)
+        return _load_baseline(runs, settings)
     assert settings.a is not None
     assert settings.b is not None
-    events = choose_events(source, settings)
-    trials = load_trials(source, settings.model_copy(update={"events": events}), copies=_COPIES)
+    events = choose_events(runs, settings)
+    trials = load_trials(runs, settings.model_copy(update={"events": events}), copies=_COPIES)
     names = [" or ".join(words) for words in (settings.a, settings.b)]
     with explain_losses(trials.notes):
         masks = [select_trials(trials.events, trials.metadata, w) for w in (settings.a, settings.b)]
     if shared := int(np.sum(masks[0] & masks[1])):
         raise InputError(checks.sharing(names, shared))
-    with quiet():
-        runs = open_runs(source)
     places = None
     if settings.paired is True:
         listed = [_list_trials(runs, settings.events, words) for words in (settings.a, settings.b)]
@@ -110,14 +116,12 @@ def join_conditions(a: Any, b: Any, settings: ComparisonSettings) -> Conditions:
     return conditions
 
 
-def _load_baseline(source: Any, settings: ComparisonSettings) -> Conditions:
+def _load_baseline(runs: list[Run], settings: ComparisonSettings) -> Conditions:
     start = settings.baseline_end - settings.segment
-    with quiet():
-        runs = open_runs(source)
     checks.check_baseline(runs, start, settings)
     # Each segment loses its own mean, so a correction could only cost trials.
-    update = {"events": choose_events(source, settings), "tmin": start, "baseline": None}
-    trials = load_trials(source, settings.model_copy(update=update), copies=_COPIES)
+    update = {"events": choose_events(runs, settings), "tmin": start, "baseline": None}
+    trials = load_trials(runs, settings.model_copy(update=update), copies=_COPIES)
     chosen = np.ones(len(trials.data), bool)
     if settings.a is not None:
         with explain_losses(trials.notes):

@@ -6,7 +6,7 @@ from .._core._words import count, list_names
 from ._text import resolution, span, title
 
 if TYPE_CHECKING:
-    from ._result import Comparison
+    from ._comparison import Comparison
 
 _VIEWS = {
     "waveform": "matched filters for Gaussian bumps of several widths",

@@ -18,8 +18,8 @@ from ..stats.inference._calibration import Calibration
 from ..trials._trials import explain_losses, overruled
 from ._averages import averages
 from ._checks import check_sources
+from ._comparison import Comparison
 from ._conditions import Conditions, join_conditions, load_conditions
-from ._result import Comparison
 from ._settings import ComparisonSettings
 
 S = TypeVar("S", bound=ComparisonSettings)

@@ -9,7 +9,8 @@ from ..results._notes import warning_messages
 from ._units import CONFOUNDED
 
 if TYPE_CHECKING:
-    from ._result import Comparison, ContrastResult
+    from ._comparison import Comparison
+    from ._result import ContrastResult
     from ._time_result import TimeResolvedResult
 
 CLUSTER_CAUTION = (

@@ -1,62 +1,64 @@
-"""Figures of a time-resolved contrast: an image of electrode × time, and rows of maps."""
+"""Figures of a time-resolved contrast: images over time, and rows of maps."""
 
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 
 from .._core._errors import InputError, check_choice
 from .._core._typing import Array
 from ..viz._figure import finish, get_axes, styled
-from ..viz._head import add_colorbar, draw_topomap, value_limits
-from ..viz._layout import flatten
-from ..viz._style import DIVERGING, INK, METHOD_LABELS, SEQUENTIAL, plain
-from ._plots import heading, z_limits
+from ..viz._head import add_colorbar
+from ..viz._images import draw_electrode_image, draw_time_frequency, image_height
+from ..viz._maps import draw_map_row, row_size
+from ..viz._style import METHOD_NAMES, PAGE, plain
+from ._plots import Z_LABEL, Z_TOP, chosen, minus, state
 
 if TYPE_CHECKING:
     from ._time_result import TimeResolvedResult
 
-_MOST_MAPS = 6
-_MOST_NAMES = 70
+_MOST_MAPS = 5
 
 
 @styled()
 def plot_image(
     result: "TimeResolvedResult", kind: str, method: str, axes: Any, show: bool
 ) -> Figure:
-    """Draw a measure at every electrode and window, a panel a band."""
-    check_choice("kind", kind, ("z", "power") if result.settings["bands"] else ("z",))
-    values = result._grid("z" if kind == "z" else "power_db", method)
-    marked = result._grid("significant", method)
+    """Draw a measure at every electrode and time, a panel a band."""
+    by_band = bool(result.settings["bands"])
+    check_choice("kind", kind, ("difference", "z", *["power"] * by_band))
+    times, marked = result._grid("time", method)[0, 0], result._grid("significant", method)
     if kind == "z":
-        cmap, limits, scale = SEQUENTIAL, z_limits(values), f"{METHOD_LABELS[method]}'s z score"
+        values, label = result._grid("z", method), Z_LABEL
+    elif by_band:
+        values, label = _differences(result, method)
     else:
-        a, b = (plain(name, width=20) for name in result.conditions)
-        cmap, limits = DIVERGING, value_limits(values, symmetric=True)
-        scale = f"Power in {a} over that in {b} (dB)"
-    centres = result._grid("time", method)[0, 0]
-    n_electrodes, n_bands, n_windows = values.shape
-    width = 4.6 if n_bands == 1 else 1.1 if n_windows == 1 else 2.1
-    size = (max(width * n_bands + 1.6, 6.2), 1.5 + 0.115 * np.clip(n_electrodes, 14, _MOST_NAMES))
+        # A waveform is shown sample by sample, from before the window.
+        shown, means, _ = result._shown()
+        second = 0 if result.design == "baseline" else means[1]
+        values, label = 1e6 * (means[0] - second)[:, np.newaxis], _differences(result, method)[1]
+        nearest = np.abs(shown[:, np.newaxis] - times).argmin(axis=1)
+        times, marked = shown, marked[..., nearest] & (shown >= result.times[0])
+    n_electrodes, n_bands, _ = values.shape
+    size = (PAGE if n_bands > 1 else 5.2, image_height(n_electrodes))
     figure, panels = get_axes(axes, (1, n_bands), size, sharey=True)
-    order = _scalp_order(result.positions)
-    x = np.concatenate([result.times[:1], (centres[1:] + centres[:-1]) / 2, result.times[-1:]])
-    y, norm = np.arange(n_electrodes + 1) - 0.5, Normalize(*limits)
-    every = -(-n_electrodes // _MOST_NAMES)
-    names = [plain(result.ch_names[index], width=12) for index in order[::every]]
-    for band, (ax, label) in enumerate(zip(panels, _band_labels(result), strict=True)):
-        mesh = ax.pcolormesh(x, y, values[order, band], cmap=cmap, norm=norm, rasterized=True)
-        _outline(ax, x, y, marked[order, band])
-        ax.set_yticks(range(0, n_electrodes, every), names, fontsize=7)
-        ax.set(xlabel="Time (s)", ylim=(y[-1], y[0]), title=label)
-        ax.tick_params(axis="y", length=0)
-    add_colorbar(mesh, panels, scale, extend="min" if kind == "z" else "neither")
+    limit = max(values.max(), Z_TOP) if kind == "z" else np.nanmax(np.abs(values)) or 1.0
+    for band, (ax, title) in enumerate(zip(panels, _band_labels(result), strict=True)):
+        scale = draw_electrode_image(
+            ax,
+            times,
+            values[:, band],
+            result.positions,
+            result.ch_names,
+            label=None,
+            marked=marked[:, band],
+            signed=kind != "z",
+            limit=limit,
+        )
+        ax.set_title(title)
+    add_colorbar(scale, panels, label)
     if axes is None:
-        figure.suptitle(f"{heading(result)}: {_marks(result)} outlined")
+        figure.suptitle(f"{_marks(result, method)} outlined")
     return finish(figure, show)
 
 
@@ -64,32 +66,60 @@ def plot_image(
 def plot_topomap(
     result: "TimeResolvedResult", times: list[float] | None, method: str, axes: Any, show: bool
 ) -> Figure:
-    """Draw the z scores of some windows on the head, a row a band."""
-    z, marked = result._grid("z", method), result._grid("significant", method)
+    """Draw the signed difference in some windows on the head, a row a band."""
+    (values, label), marked = _differences(result, method), result._grid("significant", method)
     starts, centres, stops = (result._grid(key, method)[0, 0] for key in ("tmin", "time", "tmax"))
-    windows, labels = _choose_windows(result, centres, z, times), _band_labels(result)
+    windows = _choose_windows(result, centres, result._grid("z", method), times)
+    bands = [name.replace("\n", ", ") for name in _band_labels(result)]
     # The bands of a single window make one row.
-    shape = (1, len(labels)) if len(centres) == 1 else (len(labels), len(windows))
     windows = windows[:1] if len(centres) == 1 else windows
-    figure, panels = get_axes(axes, shape, (max(1.65 * shape[1] + 0.9, 6), 1.8 * shape[0] + 0.5))
-    for ax, (band, column) in zip(panels, np.ndindex(len(labels), len(windows)), strict=True):
-        window = windows[column]
-        scale = draw_topomap(
-            ax,
-            z[:, band, window],
-            result.positions,
-            result.ch_names,
-            vlim=z_limits(z),
-            marked=marked[:, band, window],
-            show_names=False,
-        )
-        ax.set_ylabel(labels[band] if column == 0 else "")
-        if band == 0 or len(centres) == 1:
-            ax.set_title(f"{1000 * starts[window]:.0f} to {1000 * stops[window]:.0f} ms", size=9)
-    add_colorbar(scale, panels, f"{METHOD_LABELS[method]}'s z score", extend="min", shrink=0.8)
+    shape = (1, len(bands)) if len(centres) == 1 else (len(bands), len(windows))
+    figure, panels = get_axes(axes, shape, row_size(*shape[::-1]))
+    spans = [f"{1000 * starts[at]:z.0f} to {1000 * stops[at]:z.0f} ms" for at in windows]
+    values, marked = (grid[..., windows].reshape(len(grid), -1).T for grid in (values, marked))
+    titles = [f"{band}\n{span}".strip() for band in bands for span in spans]
+    head, label = (result.positions, result.ch_names), label.replace(" − ", "\n− ")
+    draw_map_row(panels, values, *head, titles=titles, label=label, marked=marked)
     if axes is None:
-        figure.suptitle(f"{heading(result)}: {_marks(result)} ringed")
+        figure.suptitle(f"{_marks(result, method)} ringed")
     return finish(figure, show)
+
+
+@styled()
+def plot_time_frequency(
+    result: "TimeResolvedResult", picks: list[str] | None, axes: Any, show: bool
+) -> Figure:
+    """Draw the difference in power over time and frequency, a panel an electrode."""
+    if result.map_db is None or result.map_freqs is None:
+        raise InputError("This needs tests by band: run them with features='band_power'.")
+    names, freqs = chosen(result, picks), result.map_freqs
+    rows = [result.ch_names.index(name) for name in names]
+    figure, panels = get_axes(
+        axes, (1, len(rows)), (min(2 * len(rows) + 1.5, PAGE), 2.7), sharey=True
+    )
+    inside = np.array([(freqs >= a) & (freqs < b) for a, b in result.settings["bands"].values()])
+    times, limit = (
+        result._grid("time", result._lead)[0, 0],
+        np.abs(result.map_db[rows]).max() or 1.0,
+    )
+    for ax, name, row in zip(panels, names, rows, strict=True):
+        marked = inside.T @ result._grid("significant", result._lead)[row]
+        scale = draw_time_frequency(
+            ax, times, freqs, result.map_db[row], label=None, marked=marked, limit=limit
+        )
+        ax.set(title=state(result, name), ylabel=ax.get_ylabel() * (ax is panels[0]))
+    add_colorbar(scale, panels, f"{minus(result)} (dB)")
+    return finish(figure, show)
+
+
+def _differences(result: "TimeResolvedResult", method: str) -> tuple[Array, str]:
+    """Return the difference by electrode, band and window, and its label."""
+    if result.settings["bands"]:
+        return result._grid("power_db", method), f"{minus(result)} (dB)"
+    starts, stops = (result._grid(key, method)[0, 0] for key in ("tmin", "tmax"))
+    inside = (result.times[:, np.newaxis] >= starts) & (result.times[:, np.newaxis] <= stops)
+    values = 1e6 * (result.mean[0] - result.mean[1]) @ (inside / inside.sum(axis=0))
+    return values[:, np.newaxis], f"{minus(result)} (µ{result.data_unit})"
 
 
 def _choose_windows(
@@ -115,29 +145,6 @@ def _choose_windows(
     return np.abs(wanted[:, np.newaxis] - centres).argmin(axis=1)
 
 
-def _scalp_order(positions: Array) -> Array:
-    """Return the left electrodes, the midline's and the right ones, each from front to back."""
-    layout = flatten(positions)
-    if not layout.on_head:
-        return np.arange(len(positions))
-    x, y = layout.xy.T
-    return np.lexsort((-y, np.sign(x) * (np.abs(x) > 0.06)))
-
-
-def _outline(ax: Axes, x: Array, y: Array, marked: Array) -> None:
-    """Draw the borders between the marked cells and the others."""
-    padded = np.pad(marked, 1)
-    upright = np.argwhere(np.diff(padded[1:-1], axis=1))
-    level = np.argwhere(np.diff(padded[:, 1:-1], axis=0))
-    borders = [[(x[j], y[i]), (x[j], y[i + 1])] for i, j in upright]
-    borders += [[(x[j], y[i]), (x[j + 1], y[i])] for i, j in level]
-    halo = [withStroke(linewidth=1.9, foreground=INK)]
-    lines = LineCollection(
-        borders, colors="white", linewidths=0.9, path_effects=halo, clip_on=False
-    )
-    ax.add_collection(lines, autolim=False)
-
-
 def _band_labels(result: "TimeResolvedResult") -> list[str]:
     bands = result.settings["bands"] or {}
     labels = []
@@ -147,5 +154,6 @@ def _band_labels(result: "TimeResolvedResult") -> list[str]:
     return labels or [""]
 
 
-def _marks(result: "TimeResolvedResult") -> str:
-    return f"significant {'clusters' if result.settings['correction'] == 'cluster' else 'tests'}"
+def _marks(result: "TimeResolvedResult", method: str) -> str:
+    what = "clusters" if result.settings["correction"] == "cluster" else "tests"
+    return f"{METHOD_NAMES[method]}: significant {what}"

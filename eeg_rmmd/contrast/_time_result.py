@@ -10,7 +10,7 @@ import pandas as pd
 from .._core._errors import InputError, check_choice
 from .._core._typing import Array
 from . import _text as words
-from ._result import Comparison, Kind, Method
+from ._comparison import Comparison, Kind, Method
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -89,8 +89,8 @@ class TimeResolvedResult(Comparison):
     def plot_image(
         self,
         *,
-        kind: Literal["z", "power"] = "z",
-        method: Method = "rmmd",
+        kind: Literal["difference", "z", "power"] = "difference",
+        method: Method | None = None,
         axes: Any = None,
         show: bool = True,
     ) -> "Figure":
@@ -98,10 +98,11 @@ class TimeResolvedResult(Comparison):
 
         Parameters
         ----------
-        kind : {"z", "power"}
-            The z scores or, for tests by band, the conditions' difference in power.
-        method : {"rmmd", "mmd"}
-            Whose tests to draw.
+        kind : {"difference", "z", "power"}
+            The conditions' difference, or the z scores. For tests by band the difference is that
+            in "power".
+        method : {"fused", "rmmd", "mmd"}, optional
+            Whose tests to draw; by default the fused test's.
         axes : matplotlib.axes.Axes, or one for each band, optional
             Where to draw. By default, in a new figure.
         show : bool
@@ -114,25 +115,25 @@ class TimeResolvedResult(Comparison):
         """
         from ._time_plots import plot_image
 
-        return plot_image(self, kind, method, axes, show)
+        return plot_image(self, kind, method or self._lead, axes, show)
 
     def plot_topomap(
         self,
         *,
         times: list[float] | None = None,
-        method: Method = "rmmd",
+        method: Method | None = None,
         axes: Any = None,
         show: bool = True,
     ) -> "Figure":
-        """Draw a row of maps of the z scores for each band, with the significant tests ringed.
+        """Draw a row of maps of the difference for each band, with the significant tests ringed.
 
         Parameters
         ----------
         times : list of float, optional
-            Draw the windows centred nearest to these, in seconds. By default, up to six that are
+            Draw the windows centred nearest to these, in seconds. By default, up to five that are
             evenly spaced and include the strongest.
-        method : {"rmmd", "mmd"}
-            Whose tests to draw.
+        method : {"fused", "rmmd", "mmd"}, optional
+            Whose tests to draw; by default the fused test's.
         axes : array of matplotlib.axes.Axes, shape (n_bands, n_times), optional
             Where to draw. By default, in a new figure.
         show : bool
@@ -145,7 +146,37 @@ class TimeResolvedResult(Comparison):
         """
         from ._time_plots import plot_topomap
 
-        return plot_topomap(self, times, method, axes, show)
+        return plot_topomap(self, times, method or self._lead, axes, show)
+
+    def plot_time_frequency(
+        self, *, picks: list[str] | None = None, axes: Any = None, show: bool = True
+    ) -> "Figure":
+        """For tests by band, draw the difference in power over time and frequency.
+
+        Parameters
+        ----------
+        picks : list of str, optional
+            The electrodes, a panel each. By default, the strongest three.
+        axes : array of matplotlib.axes.Axes, shape (n_picks,), optional
+            Where to draw. By default, in a new figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure, with the significant bands and windows outlined.
+        """
+        from ._time_plots import plot_time_frequency
+
+        return plot_time_frequency(self, picks, axes, show)
+
+    def _significant_spans(self, electrode: str) -> tuple[list[tuple[float, float]], str]:
+        tests = words.ranked(self.tests, self._lead)
+        own = tests[tests["significant"] & (tests["electrode"] == electrode)]
+        by_cluster = self.settings["correction"] == "cluster"
+        label = "In a significant cluster" if by_cluster else "Significant"
+        return list(zip(own["tmin"], own["tmax"], strict=True)), label
 
     def _bands(self) -> list[str | None]:
         return list(self.settings["bands"] or [None])

@@ -73,7 +73,7 @@ def test_figures_by_band_take_times_and_picks(file):
     assert len(result.plot_image(show=False).axes) == 2 + 1
     assert len(result.plot_topomap(times=[0.1, 0.2], show=False).axes) == 4 + 1
     top = result.plot_waveforms(picks=["cz"], show=False).axes[0]
-    assert top.lines[1].get_ydata() == pytest.approx(
+    assert top.lines[1].get_ydata()[-len(result.times) :] == pytest.approx(
         1e6 * result.mean[1, result.ch_names.index("Cz")]
     )
     with pytest.raises(er.InputError, match="times must be seconds"):

@@ -62,7 +62,10 @@ def carrier(
         weights, edges, _ = _spectrum.bank(sampling, rows.shape[1])
         is_total, band = divmod(int(squares[name].argmax()), len(edges))
         power = periodogram(rows if is_total else rows - rows.mean(axis=0), sampling.sfreq)[1]
-        low, high = edges[band]
+        # Rounded outwards, to hertz or, if the window resolves them, to halves.
+        grain = 0.5 if rows.shape[1] > sampling.sfreq else 1.0
+        outwards = np.floor(edges[band] / grain * [1, -1] + 1e-9) * grain * [1, -1]
+        low, high = np.clip(outwards, *sampling.passband)
         return Carrier(name, fmin=low, fmax=high, decibels=_gain(power @ weights[:, band], shares))
     if name == "variability":
         first = (shares > 0)[:, np.newaxis]

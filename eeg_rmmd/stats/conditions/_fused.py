@@ -19,7 +19,6 @@ from ..inference._evidence import (
     normal_scores,
     soft_maximum,
 )
-from ..inference._forms import quadratic_forms
 from ..inference._pvalues import TIE_SINGLE, max_pvalues, resampled_pvalue
 from ..kernels._kernels import gaussian_matrix
 from ..kernels._low_rank import gaussian_features
@@ -226,7 +225,7 @@ def _kernel_evidence(rows: Array, design: Relabellings) -> Array:
         np.fill_diagonal(kernel, 2 * means - means.mean())
         noise = design.collapse(design.collapse(kernel).T)
         np.fill_diagonal(noise, 0)
-        values = np.sum([quadratic_forms(noise, weights) for weights in design.weights], axis=0)
+        values = design.quadratic(noise)
     size = float(np.linalg.norm(noise))
     if size < 1e-5 * len(rows):
         return np.zeros(len(values))

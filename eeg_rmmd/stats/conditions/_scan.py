@@ -23,6 +23,7 @@ from ._effects import distance_interval, entropy_difference, feature_effects, ow
 
 # Beyond this many trials, a low-rank feature map stands in for the kernel matrix.
 MOST_EXACT = 2000
+_SINGLE_FROM = 200
 EFFECTS = ("effect", "effect_low", "effect_high", "entropy", "entropy_low", "entropy_high")
 
 
@@ -67,9 +68,9 @@ def scan(
             *(_test(rows, design, intervals) for rows in features(unit)), strict=True
         )
         parts = calibration.parts(stack_forms(forms))
-        scores = []
+        scores, distance = [], parts.distance.scores()
         for method in METHODS:
-            outcome = calibration.outcome(parts, method)
+            outcome = calibration.outcome(parts, method, distance=distance)
             is_choice = method == "rmmd" and penalties is None
             z = largest_score(outcome.scores, 2) if is_choice else outcome.scores
             scores.append(
@@ -92,7 +93,9 @@ def _test(
 ) -> tuple[Forms, float, list[float]]:
     """Return one test's forms at every relabelling, its kernel's width, and its effects."""
     is_exact = len(rows) <= MOST_EXACT
-    matrix, sigma = gaussian_matrix(rows) if is_exact else gaussian_features(rows)
+    # Without intervals, only the forms are needed, and those are float32 sums in any case.
+    dtype = np.float32 if not intervals and len(rows) > _SINGLE_FROM else None
+    matrix, sigma = gaussian_matrix(rows, dtype) if is_exact else gaussian_features(rows)
     if isinstance(design, BlockDesign):
         # A block is one observation: the mean of its trials' embeddings.
         matrix = design.means(matrix.T).T

@@ -1,10 +1,13 @@
 """What the fused test needs of a design. A new design is one subclass."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from ..._core._typing import Array
+from ..inference._forms import quadratic_former
 from ..inference._reach import Shortfall, shortfall
 
 
@@ -30,6 +33,14 @@ class Relabellings(ABC):
     def n_resamples(self) -> int:
         """How many relabellings were drawn."""
         return self.weights.shape[1] - 1
+
+    def quadratic(self, matrix: Array) -> Array:
+        """Return w'Mw, summed over the contrasts, for a symmetric matrix with a zero diagonal."""
+        return np.sum([former(matrix) for former in self._formers], axis=0)
+
+    @cached_property
+    def _formers(self) -> list[Callable[[Array], Array]]:
+        return [quadratic_former(weights) for weights in self.weights]
 
     def residuals(self, features: Array) -> Array:
         """Return features (..., n_trials) without the part that no relabelling can move."""

@@ -6,13 +6,20 @@ exactly zero. The cumulants that scale them come from W and u, never from the ob
 """
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._core._typing import Array
-from ..inference._forms import Forms, fourth_cumulant, quadratic_forms, square_traces
+from ..inference._forms import (
+    Forms,
+    fourth_cumulant,
+    quadratic_former,
+    quadratic_forms,
+    square_traces,
+)
 from ..inference._reach import exact_floor
 from ._base import Relabellings, centre_by
 from ._permutations import PooledKernel, draw_labels
@@ -61,19 +68,24 @@ class Design(Relabellings):
 
     def forms(self, kernel: Array) -> Forms:
         """Return the forms at every relabelling, in float64. It may overwrite ``kernel``."""
-        return self.resample(self.reduce(kernel), np.float64)
+        w, u, forms = self.reduce(kernel)
+        labels = self.labels.astype(float)
+        return forms._replace(values=np.stack([quadratic_forms(w, labels), labels @ u]))
 
     def reduce(self, kernel: Array) -> Reduced:
         """Return W, u and the null's cumulants. It may overwrite ``kernel``."""
         pooled = PooledKernel(kernel)
         return Reduced(pooled.w, pooled.u, pooled.forms(self.labels[:1].astype(float)))
 
-    def resample(self, reduced: Reduced, dtype: type = np.float32) -> Forms:
+    def resample(self, reduced: Reduced) -> Forms:
         """Return the forms at every relabelling."""
         # W is centred, so float32 keeps six digits of a form's spread, at half the cost.
-        labels: Array = self.labels.astype(dtype, copy=False)
-        values = quadratic_forms(reduced.w, labels), labels @ reduced.u.astype(dtype)
+        values = self._former(reduced.w), self.labels @ reduced.u.astype(np.float32)
         return reduced.forms._replace(values=np.stack(values))
+
+    @cached_property
+    def _former(self) -> Callable[[Array], Array]:
+        return quadratic_former(self.labels)
 
     @property
     def shares(self) -> Array:

@@ -80,17 +80,29 @@ class Calibration:
             for kappa, block in zip(self.penalties, (kxx, kyy), strict=True)
         )
 
-    def outcome(self, parts: Parts, method: str, floor: Array | float = 0.0) -> Outcome:
-        """Decide ``method``'s tests. No fitted p-value goes below ``floor``, the exact null's."""
+    def outcome(
+        self,
+        parts: Parts,
+        method: str,
+        floor: Array | float = 0.0,
+        *,
+        distance: Array | None = None,
+    ) -> Outcome:
+        """Decide ``method``'s tests. No fitted p-value goes below ``floor``, the exact null's.
+
+        ``distance`` is MMD²'s scores, which both methods use, if the caller has them already.
+        """
         if method == "rmmd" and self.penalties is None:
-            distance, entropy = parts.distance.scores(), parts.penalized.scores(two_sided=True)
+            distance = parts.distance.scores() if distance is None else distance
+            entropy = parts.penalized.scores(two_sided=True)
             scores = ranked = np.maximum(distance, entropy)
             component = np.where(entropy[..., 0] > distance[..., 0], "entropy", "distance")
             statistic, n_looks = scores[..., 0], 2
         else:
             name = "distance" if method == "mmd" else "penalized"
             part: Statistic = getattr(parts, name)
-            scores, ranked = part.scores(), part.standardized()
+            scores = distance if method == "mmd" and distance is not None else part.scores()
+            ranked = part.standardized()
             statistic, component, n_looks = part.observed, np.full(scores.shape[:-1], name), 1
         if self.null == "permutation":
             pvalue = resampled_pvalue(ranked[..., 0], ranked[..., 1:], self.tie)

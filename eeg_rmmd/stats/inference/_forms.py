@@ -5,7 +5,8 @@ quadratic in the labels, l is linear, and both have mean zero. `_sign_flips` giv
 paired samples and `_permutations` for independent ones.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..._core._typing import Array
 from ._tails import two_sided_score, upper_score
 
 _PANEL = 128
+_TABLED_FROM = 4e7  # steps of one product; below, loading the compiled code would not pay
 
 
 class Statistic(NamedTuple):
@@ -100,6 +102,16 @@ def quadratic_forms(matrix: Array, labels: Array) -> Array:
         panel[:start] *= 2
         total += np.vecdot(labels[:, :stop] @ panel, labels[:, start:stop])
     return total
+
+
+def quadratic_former(labels: Array) -> Callable[[Array], Array]:
+    """Return `quadratic_forms` at float32 ``labels``, in the quickest way for many matrices."""
+    low, high = labels.min(axis=0), labels.max(axis=0)
+    if labels.size * labels.shape[1] < _TABLED_FROM or np.any((labels > low) & (labels < high)):
+        return partial(quadratic_forms, labels=labels)
+    from ._tables import tabled_forms
+
+    return tabled_forms(labels)
 
 
 def square_traces(matrix: Array) -> tuple[float, float]:

@@ -4,7 +4,8 @@ import math
 import numbers
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from functools import lru_cache
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -186,13 +187,28 @@ def median_distance(samples: Sequence[Array] | Array) -> float:
     return _median_root(squared)
 
 
-def gaussian_matrix(rows: Array) -> tuple[Array, float]:
-    """Return the rows' Gaussian kernel matrix at their median distance, and that width."""
-    squared = squared_distances(rows, rows)
-    pairs = squared[np.tri(len(rows), k=-1, dtype=bool)]
-    sigma = _median_root(pairs, np.count_nonzero(pairs <= 1e-12 * pairs.mean()))
-    squared *= -0.5 / sigma**2
-    return np.exp(squared, out=squared), sigma
+def gaussian_matrix(rows: Array, dtype: Any = None) -> tuple[Array, float]:
+    """Return the rows' Gaussian kernel matrix at their median distance, and that width.
+
+    The distances have the rows' precision, and the rest that of ``dtype`` if it is given.
+    """
+    centred = rows - rows.mean(axis=0)
+    norms = np.vecdot(centred, centred)[:, np.newaxis]
+    size = float(norms.mean()) or 1.0
+    # With two more columns, one product gives the squared distances, in units of ``size``.
+    ones = np.ones_like(norms)
+    left, right = np.hstack([centred, norms, ones]), np.hstack([-2 * centred, ones, norms])
+    squared = (left @ (right / size).T).astype(dtype or rows.dtype, copy=False)
+    np.abs(squared, out=squared)
+    pairs = squared[_lower_triangle(len(rows))]
+    width = _median_root(pairs, n_zero := int(np.count_nonzero(pairs <= 1e-12)))
+    squared *= -0.5 / width**2
+    return np.exp(squared, out=squared), width * math.sqrt(size) if n_zero < len(pairs) else 1.0
+
+
+@lru_cache(maxsize=2)
+def _lower_triangle(size: int) -> Array:
+    return np.tri(size, k=-1, dtype=bool)
 
 
 def _median_root(squared: Array, n_zero: int = 0) -> float:
