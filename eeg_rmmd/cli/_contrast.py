@@ -25,6 +25,7 @@ from ._flags import Flag, Names, run_and_save, with_flags
         Names,
         opt.split_names,
     ),
+    segment=Flag("Cut long annotations into pieces this long, each a whole window.", "S"),
     window=Flag("A window's length.  [default: 0.05; for bands, two cycles]", "S"),
     step=Flag("From window to window.  [default: half a window]", "S"),
     correction=Flag("For multiple comparisons; clusters over time only."),

@@ -16,6 +16,20 @@ def averages(conditions: Conditions, shares: Array) -> dict[str, Any]:
     weights, strata_of = np.split(np.abs(shares), [len(a)]), np.split(strata, [len(a)])
     leads = np.split(lead, [len(a)]) if lead.size else [np.empty((*x.shape[:2], 0)) for x in (a, b)]
     found: dict[str, Any] = {}
+    if (axes := conditions.map_axes) is not None:
+        maps = [axes.shown(x).reshape(*x.shape[:2], len(axes.freqs), -1) for x in (a, b)]
+        means = np.stack([np.tensordot(w, x, 1) for w, x in zip(weights, maps, strict=True)])
+        mean, sd = zip(
+            *map(_moments, (x.mean(axis=2) for x in maps), weights, strata_of), strict=True
+        )
+        return {
+            "mean": np.stack(mean),
+            "sd": np.stack(sd),
+            "freqs": axes.freqs,
+            "log_power": means.mean(axis=3) + axes.levels,
+            "map_freqs": axes.freqs,
+            "map_db": means[0] - means[1],
+        }
     if a.shape[1:] == b.shape[1:]:
         freqs, power = zip(
             *(_log_power(conditions, *part) for part in zip((a, b), weights, strict=True)),

@@ -142,7 +142,7 @@ def check_baseline(runs: list[Run], start: float, settings: ComparisonSettings) 
             remedy = f"test at most {room:.3g} s at a time, or " if room * sfreq >= 2 else ""
             raise InputError(
                 f"The baseline must be as long as the window that it is compared with, "
-                f"{settings.segment:g} s, but the epochs of {run.name} start at {times[0]:.3g} s: "
+                f"{settings.duration:g} s, but the epochs of {run.name} start at {times[0]:.3g} s: "
                 f"{remedy}cut epochs from {start:.3g} s."
             )
         if reach := _distorted_edge(run, start, settings):

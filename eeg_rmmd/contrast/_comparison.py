@@ -8,11 +8,19 @@ import numpy as np
 import pandas as pd
 
 from .._core._console import for_console
-from .._core._errors import check_choice
+from .._core._errors import InputError, check_choice
 from .._core._folders import write_folder
 from .._core._paths import user_path
 from .._core._typing import Array, PathLike
-from ..results._signed import SPECTRUM, WAVEFORM, Signed, spectrum_map, waveform_map
+from ..results._signed import (
+    SPECTRUM,
+    TIME_FREQUENCY,
+    WAVEFORM,
+    Signed,
+    SignedMap,
+    spectrum_map,
+    waveform_map,
+)
 from ..results._storage import StoredResult
 from . import _text as words
 from ._methods import methods
@@ -50,6 +58,8 @@ class Comparison(StoredResult):
     before_sd: Array | None = field(default=None, kw_only=True)
     freqs: Array | None = field(default=None, kw_only=True)
     log_power: Array | None = field(default=None, kw_only=True)
+    map_freqs: Array | None = field(default=None, kw_only=True)
+    map_db: Array | None = field(default=None, kw_only=True)
 
     @property
     def significant(self) -> dict[str, list[str]]:
@@ -162,12 +172,58 @@ class Comparison(StoredResult):
 
         return plot_waveforms(self, picks, axes, show)
 
+    def plot_time_frequency(
+        self, *, picks: list[str] | None = None, axes: Any = None, show: bool = True
+    ) -> "Figure":
+        """Draw the difference in power over time and frequency: of an EpochsTFR, or by band.
+
+        Parameters
+        ----------
+        picks : list of str, optional
+            The electrodes, a panel each. By default, the strongest three.
+        axes : array of matplotlib.axes.Axes, shape (n_picks,), optional
+            Where to draw. By default, in a new figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure, with the significant region outlined.
+        """
+        from ._map_plots import plot_time_frequency
+
+        return plot_time_frequency(self, picks, axes, show)
+
+    @property
+    def _is_given_power(self) -> bool:
+        """Whether the trials were spectra or time-frequency maps."""
+        return self.data_unit in ("dB", "a.u.")
+
+    @property
+    def _power_unit(self) -> str:
+        return self.data_unit if self._is_given_power else "dB"
+
+    def _need_waveforms(self) -> None:
+        if self._is_given_power:
+            raise InputError(
+                "A contrast of spectra has no waveforms: see plot_spectra, plot_time_frequency and "
+                "the field map_db."
+            )
+
+    def _map_marks(self) -> tuple[Array, Array]:
+        """Return the times of `map_db`, and its significant cells."""
+        raise NotImplementedError
+
     def _values(self, kind: str, method: str, band: str | None = None) -> Array:
         """Return a measure with shape (n_electrodes, n_times)."""
         means = {"difference": self.mean[0] - self.mean[1], "a": self.mean[0], "b": self.mean[1]}
         check_choice("kind", kind, [*means, "z", "effect", "significant"])
         check_choice("method", method, self._methods())
-        return means[kind].copy() if kind in means else self._over_time(kind, method, band)
+        if kind not in means:
+            return self._over_time(kind, method, band)
+        self._need_waveforms()
+        return means[kind].copy()
 
     def _bands(self) -> list[str | None]:
         """Return the bands that were tested apart, or one None."""
@@ -195,6 +251,14 @@ class Comparison(StoredResult):
         return times, mean, sd
 
     def _signed(self) -> Signed:
+        about = self.conditions, self.n_trials, self.ch_names, self.positions
+        if self._is_given_power and self.map_db is not None:
+            # Only the difference is kept, which is all that a test across subjects needs.
+            is_map, halves = len(self.times) > 1, np.stack([self.map_db, -self.map_db]) / 2
+            given = SignedMap(
+                halves, self.data_unit, self.times if is_map else None, self.map_freqs
+            )
+            return Signed(*about, {TIME_FREQUENCY if is_map else SPECTRUM: given})
         times, mean, _ = self._shown()
         if not np.isfinite(mean).all():
             times, mean = self.times, self.mean
@@ -207,7 +271,7 @@ class Comparison(StoredResult):
         maps = {
             view: one for view, one in maps.items() if view in self.settings.get("views", ())
         } or maps
-        return Signed(self.conditions, self.n_trials, self.ch_names, self.positions, maps)
+        return Signed(*about, maps)
 
     def _significant_spans(self, electrode: str) -> tuple[list[tuple[float, float]], str]:
         """Return the times at which an electrode is marked, and what to call them."""

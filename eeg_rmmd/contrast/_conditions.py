@@ -1,5 +1,6 @@
 """From recordings to two conditions' trials, and how those may be relabelled."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -13,13 +14,16 @@ from .._core._quiet import quiet
 from .._core._typing import Array
 from .._core._words import count
 from ..io._events import find_events
+from ..io._files import subject_name
 from ..io._runs import Run, open_runs
+from ..stats.conditions._scan import check_scan_memory
 from ..stats.views._look import Sampling
 from ..trials._load import load_trials
 from ..trials._trials import Trials, explain_losses
 from . import _checks as checks
 from ._selection import choose_events, metadata_column, select_trials
 from ._settings import ComparisonSettings
+from ._spectra import MapAxes, holds_spectra, load_spectra
 from ._units import Blocks, find_blocks, shared_clocks, was_recorded
 
 _COPIES = 4  # of the trials, at the most: by condition, pooled, and whitened across electrodes
@@ -39,6 +43,7 @@ class Conditions:
     strata: Array | None = None  # (m + n,), for "within"
     blocks: Blocks | None = None
     notes: list[Note] = field(default_factory=list)
+    map_axes: MapAxes | None = None  # if the values are given power, and not samples
 
     @property
     def sfreq(self) -> float:
@@ -63,6 +68,19 @@ class Conditions:
         return rows - rows.mean(axis=-1, keepdims=True) if self.scheme == "baseline" else rows
 
 
+def read_trials(
+    source: Any, settings: ComparisonSettings, events: tuple[str, ...] | None
+) -> Trials:
+    """Return the trials of these ``events``, or their segments."""
+    chosen = settings.model_copy(update={"events": events})
+
+    def fits(shape: tuple[int, int, int]) -> None:
+        tests = shape[1], settings.n_tests
+        check_scan_memory(shape[0], tests, settings.n_permutations, 8 * math.prod(shape), 1)
+
+    return load_trials(source, chosen, copies=_COPIES, segment=settings.segment, fits=fits)
+
+
 def load_conditions(source: Any, settings: ComparisonSettings) -> Conditions:
     """Return the conditions that ``settings`` names in one recording, or in its runs.
 
@@ -71,14 +89,17 @@ def load_conditions(source: Any, settings: ComparisonSettings) -> Conditions:
     if isinstance(source, Mapping):
         first, second = source.values()
         return replace(join_conditions(first, second, settings), names=list(source))
-    with quiet():
-        runs = open_runs(source)
-    if settings.against_baseline:
-        return _load_baseline(runs, settings)
+    axes = None
+    if holds_spectra(source):
+        trials, axes, runs = load_spectra(source, settings)
+    else:
+        with quiet():
+            runs = open_runs(source)
+        if settings.against_baseline:
+            return _load_baseline(runs, settings)
+        trials = read_trials(runs, settings, choose_events(runs, settings))
     assert settings.a is not None
     assert settings.b is not None
-    events = choose_events(runs, settings)
-    trials = load_trials(runs, settings.model_copy(update={"events": events}), copies=_COPIES)
     names = [" or ".join(words) for words in (settings.a, settings.b)]
     with explain_losses(trials.notes):
         masks = [select_trials(trials.events, trials.metadata, w) for w in (settings.a, settings.b)]
@@ -88,22 +109,30 @@ def load_conditions(source: Any, settings: ComparisonSettings) -> Conditions:
     if settings.paired is True:
         listed = [_list_trials(runs, settings.events, words) for words in (settings.a, settings.b)]
         places = _places(trials, listed, names)
-    return _arrange(trials, masks, names, settings, places, runs)
+    return replace(_arrange(trials, masks, names, settings, places, runs), map_axes=axes)
 
 
 def join_conditions(a: Any, b: Any, settings: ComparisonSettings) -> Conditions:
     """Return the conditions that are the recordings ``a`` and ``b``."""
     sources = [list(part) if isinstance(part, list | tuple) else [part] for part in (a, b)]
+    both, axes, notes = sources[0] + sources[1], None, []
     checks.check_sources(*sources)
-    with quiet():
-        runs = open_runs(sources[0]), open_runs(sources[1])
-    notes = checks.compare_recordings(*runs, settings)
-    trials = load_trials(sources[0] + sources[1], settings, copies=_COPIES)
+    if holds_spectra(both):
+        trials, axes, opened = load_spectra(both, settings)
+        runs = opened[: len(sources[0])], opened[len(sources[0]) :]
+    else:
+        with quiet():
+            runs = open_runs(sources[0]), open_runs(sources[1])
+        notes = checks.compare_recordings(*runs, settings)
+        trials = read_trials(both, settings, settings.events)
     masks = [trials.runs < len(runs[0]), trials.runs >= len(runs[0])]
     names = [_common_name(trials.events[mask]) for mask in masks]
+    if settings.segment and len(set(names)) == 1:
+        names = list(map(subject_name, sources))
     if not all(names) or names[0] == names[1]:
         names = ["a", "b"]
-    checks.check_distinct(trials.data, masks, names)
+    if trials.data.shape[2] > 1:
+        checks.check_distinct(trials.data, masks, names)
     places = None
     if settings.paired is True:
         listed = [_list_trials(runs[0], settings.events), _list_trials(runs[1], settings.events)]
@@ -112,16 +141,17 @@ def join_conditions(a: Any, b: Any, settings: ComparisonSettings) -> Conditions:
     conditions = _arrange(
         trials, masks, names, settings, places, [*runs[0], *runs[1]], shared_clocks(*runs)
     )
-    conditions.notes.extend(notes or checks.unlike_spaces(conditions.a, conditions.b))
-    return conditions
+    if axes is None:
+        conditions.notes.extend(notes or checks.unlike_spaces(conditions.a, conditions.b))
+    return replace(conditions, map_axes=axes)
 
 
 def _load_baseline(runs: list[Run], settings: ComparisonSettings) -> Conditions:
-    start = settings.baseline_end - settings.segment
+    start = settings.baseline_end - settings.duration
     checks.check_baseline(runs, start, settings)
     # Each segment loses its own mean, so a correction could only cost trials.
-    update = {"events": choose_events(runs, settings), "tmin": start, "baseline": None}
-    trials = load_trials(runs, settings.model_copy(update=update), copies=_COPIES)
+    longer = settings.model_copy(update={"tmin": start, "baseline": None})
+    trials = read_trials(runs, longer, choose_events(runs, settings))
     chosen = np.ones(len(trials.data), bool)
     if settings.a is not None:
         with explain_losses(trials.notes):
@@ -134,12 +164,12 @@ def _load_baseline(runs: list[Run], settings: ComparisonSettings) -> Conditions:
     length = min(n_before, len(samples) - first)
     if length < 2:
         raise InputError(
-            f"A segment of {settings.segment:g} s holds fewer than 2 samples at {trials.sfreq:g} "
+            f"A segment of {settings.duration:g} s holds fewer than 2 samples at {trials.sfreq:g} "
             "Hz: lengthen it. Times are in seconds."
         )
     # The baseline stops short of its end, so that the two never share a sample.
     window = slice(
-        first, first + length if settings.segment == settings.tmax - settings.tmin else None
+        first, first + length if settings.duration == settings.tmax - settings.tmin else None
     )
     a, rows = trials.data[chosen, :, window], np.tile(np.flatnonzero(chosen), 2)
     unit = "trial" if settings.unit == "auto" else settings.unit
@@ -208,6 +238,7 @@ def _arrange(
         clocks=clocks,
         recorded=was_recorded(runs),
         paired=scheme == "paired",
+        segments=bool(settings.segment),
     )
     source = _without_data(trials, trials.lead[rows] if trials.lead.size else trials.lead)
     a, b = trials.data[first], trials.data[second]
@@ -228,10 +259,11 @@ def _strata(
     if within == "run" and by_run and (metadata is None or "run" not in metadata):
         return trials.runs
     column = None if within == "auto" else metadata_column(metadata, within, "within")
-    first, second = (set(trials.runs[mask]) for mask in masks)
-    if max(len(first), len(second)) == 1 and (first == second or not by_run):
+    held = [set(trials.runs[mask]) for mask in masks]
+    alike, both = all(runs == held[0] for runs in held), "both" if len(masks) == 2 else "all"
+    if max(map(len, held)) == 1 and (alike or not by_run):
         return column
-    if first == second:
+    if alike:
         if column is None:
             return trials.runs
         # Blocks are often numbered anew in each run.
@@ -239,11 +271,11 @@ def _strata(
         notes.append(Note("info", "strata", within, message))
         return np.where(column < 0, -1, column * (trials.runs.max() + 1) + trials.runs)
     message = (
-        "Not every run holds both conditions, so a difference between runs counts as one between "
-        "conditions. With within='run', only the runs that hold both are used."
+        f"Not every run holds {both} conditions, so a difference between runs counts as one "
+        f"between conditions. With within='run', only the runs that hold {both} are used."
         if by_run
         else "A condition joins several recordings, so a difference between them can count as one "
-        "between conditions. If they are runs that hold both, give them as recording=."
+        f"between conditions. If they are runs that hold {both}, give them as recording=."
     )
     notes.append(Note("warning", "runs", "", message))
     return column

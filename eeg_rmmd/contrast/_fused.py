@@ -1,6 +1,6 @@
 """The fused test's place in a contrast: which views it takes, and its columns."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -13,17 +13,20 @@ from ..stats.conditions._carriers import Carrier, carrier, speaker
 from ..stats.conditions._fused import Fused
 from ..stats.views._look import Sampling
 from ..stats.views._table import VIEWS
+from ._settings import ComparisonSettings
 from ._text import carried
 
 
 def choose_views(
-    asked: Sequence[str] | None, sampling: Sampling, n_times: int, notes: list[Note]
+    settings: ComparisonSettings, sampling: Sampling, n_times: int, notes: list[Note]
 ) -> list[str]:
     """Return the views that trials of ``n_times`` samples allow, and note those that they don't.
 
-    With bands, the default is the spectrum alone.
+    With bands, the default is the spectrum alone. Segments have no event, and so no waveform.
     """
-    names = asked or (["spectrum"] if sampling.bands else list(VIEWS))
+    asked = settings.views
+    usual = [name for name in VIEWS if not (settings.segment and name == "waveform")]
+    names = asked or (["spectrum"] if sampling.bands else usual)
     lacks = {name: lack for name in names if (lack := VIEWS[name].lack(sampling, n_times))}
     where = "".join(f" at {low:g}-{high:g} Hz" for low, high in sampling.bands[:1])
     messages = [

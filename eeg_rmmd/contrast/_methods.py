@@ -22,7 +22,7 @@ def methods(result: "Comparison") -> str:
         result.provenance["versions"],
         result.settings["kappa"],
     )
-    features = "its samples"
+    features = "its given power" if result._is_given_power else "its samples"
     if settings["bands"]:
         bands = ", ".join(f"{low:g}–{high:g}" for low, high in settings["bands"].values())
         features = f"its log power in the bands {bands} Hz"
@@ -51,7 +51,7 @@ def methods(result: "Comparison") -> str:
     sentences = [
         f"We compared {title(result)} at {count(len(result.ch_names), 'electrode')} with eeg_rmmd "
         f"{versions['eeg_rmmd']} and MNE-Python {versions['mne']}.",
-        f"Preparation: {'; '.join(_preparation(result))}.",
+        f"Preparation: {'; '.join(_preparation(result))}." * (not result._is_given_power),
         f"Each trial of each electrode was described by {features} {span(result)}.",
         f"{resolution(result)}." * bool(settings["bands"]),
         f"The baseline had the same length and ended at {settings['baseline_end']:g} s, and each "
@@ -73,6 +73,8 @@ def methods(result: "Comparison") -> str:
 
 def _fused(result: "Comparison") -> str:
     views = "; ".join(f"its {name} ({_VIEWS[name]})" for name in result.settings["views"])
+    if result._is_given_power:
+        views = "its power in overlapping stretches of frequency and time, of several sizes"
     return (
         f"The fused test combined these views of a trial, built without the labels: {views}. It "
         "took their soft maximum, as in MMD-FUSE (Biggs, Schrab and Gretton 2023)."

@@ -15,7 +15,7 @@ from ..viz._head import disc_handle
 from ..viz._maps import PAIR_SIZE, draw_evidence_map, draw_signed_map
 from ..viz._style import COLUMN, GREY, INK, METHOD_NAMES, PAGE, plain
 from ..viz._waves import draw_waves, legend_under
-from ._text import ranked
+from ._text import hertz, ranked
 
 if TYPE_CHECKING:
     from ._comparison import Comparison
@@ -72,10 +72,15 @@ def _signed_map(result: "ContrastResult") -> tuple[Array, str, str]:
     top = ranked(result.electrodes, result._lead).iloc[0]
     if top["component"] == "spectrum" and result.freqs is not None:
         assert result.log_power is not None
-        gaps = np.maximum(top["fmin"] - result.freqs, result.freqs - top["fmax"] + 1e-6)
+        gaps = np.maximum(top["fmin"] - result.freqs, result.freqs - top["fmax"])
         inside = gaps <= max(gaps.min(), 0)
-        values = (result.log_power[0] - result.log_power[1])[:, inside].mean(axis=1)
-        return values, f"Power at {round(top['fmin'], 1):g}-{round(top['fmax'], 1):g} Hz", "dB"
+        values, title = result.log_power[0] - result.log_power[1], "Power at "
+        title += hertz(top["fmin"], top["fmax"])
+        if result.map_db is not None and len(result.times) > 1:
+            reach = max(np.ptp(result.times) / 10, 1 / result.sfreq)
+            values = result.map_db[..., np.abs(result.times - top["latency"]) <= reach].mean(axis=2)
+            title += f" near {1000 * top['latency']:z.0f} ms"
+        return values[:, inside].mean(axis=1), title, result._power_unit
     if top["component"] in ("variability", "entropy"):
         first, second = np.maximum(np.square(result.sd).mean(axis=-1), np.finfo(float).tiny)
         return 10 * np.log10(first / second), "Variance over trials", "dB"
@@ -113,11 +118,12 @@ def plot_effects(result: "ContrastResult", axes: Any, show: bool) -> Figure:
 @styled()
 def plot_waveforms(result: "Comparison", picks: list[str] | None, axes: Any, show: bool) -> Figure:
     """Draw each condition's mean and standard deviation over time, a column an electrode."""
+    result._need_waveforms()
     names = chosen(result, picks)
     size = (min(2.3 * len(names) + 1.2, PAGE), 4.2)
     figure, panels = get_axes(axes, (2, len(names)), size, sharex=True, sharey="row")
     times, means, sds = result._shown()
-    labels, unit = _labels(result), f"µ{result.data_unit}"
+    labels, unit = labels_of(result), f"µ{result.data_unit}"
     roots = np.sqrt(result.n_trials)[:, np.newaxis]
     legend: list[Artist] = []
     if result.design == "baseline" and len(times) > len(result.times):
@@ -145,40 +151,6 @@ def plot_waveforms(result: "Comparison", picks: list[str] | None, axes: Any, sho
     return finish(figure, show)
 
 
-@styled()
-def plot_spectra(
-    result: "ContrastResult", picks: list[str] | None, axes: Any, show: bool
-) -> Figure:
-    """Draw each condition's mean log power, a column an electrode."""
-    if result.log_power is None or result.freqs is None:
-        raise InputError(
-            "This result holds no spectra: its window is too short, or release 0.1 wrote it."
-        )
-    names = chosen(result, picks)
-    size = (min(2.3 * len(names) + 1.2, PAGE), 2.6)
-    figure, panels = get_axes(axes, (1, len(names)), size, sharey=True)
-    rows = ranked(result.electrodes, result._lead).set_index("electrode")
-    legend: list[Artist] = []
-    for name, ax in zip(names, panels, strict=True):
-        row = rows.loc[name]
-        has_band = row["significant"] and row["component"] == "spectrum"
-        handles = draw_waves(
-            ax,
-            result.freqs,
-            result.log_power[:, result.ch_names.index(name)],
-            ylabel=f"Power (dB of 1 (µ{result.data_unit})²/Hz)" * (ax is panels[0]),
-            labels=_labels(result),
-            significant=[(row["fmin"], row["fmax"])] if has_band else None,
-            significant_label="Carried the finding",
-            along="frequency",
-            legend=False,
-        )
-        legend = max(legend, handles, key=len)
-        ax.set_title(state(result, name))
-    legend_under(figure if axes is None else panels[0], legend)
-    return finish(figure, show)
-
-
 def chosen(result: "Comparison", picks: list[str] | None) -> list[str]:
     """Return the electrodes to draw: by default the strongest three."""
     if picks is None:
@@ -188,7 +160,8 @@ def chosen(result: "Comparison", picks: list[str] | None) -> list[str]:
     return list(names)
 
 
-def _labels(result: "Comparison") -> list[str]:
+def labels_of(result: "Comparison") -> list[str]:
+    """Return the conditions' names with their numbers of trials."""
     return [f"{name} ({n:,})" for name, n in zip(result.conditions, result.n_trials, strict=True)]
 
 

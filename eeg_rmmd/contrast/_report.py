@@ -35,14 +35,16 @@ _CAPTIONS = {
         "The strongest electrodes. A gap in the top row is a shift of the mean; one in the bottom "
         "row is a change of power or of variability."
     ),
-    "spectra": "The mean power in the window, at the same electrodes.",
+    "spectra": "The mean power in the window, at the strongest electrodes.",
+    "bands": "The difference in power by band. A marked electrode is ringed in the bands that "
+    "carried its finding; the other bands may differ too.",
     "image": f"The difference, with the significant tests outlined. {ORDER_CAPTION}",
     "evidence": "The evidence in each window. A cell lies at its window's centre, and the window "
     "reaches further.",
     "image-rmmd": "The evidence of RMMD, which compares the trials as they are.",
     "image-mmd": "The same for MMD.",
-    "power": "The difference in power at the strongest electrodes, with the significant bands and "
-    "windows outlined.",
+    "power": "The difference in power at the strongest electrodes, with the significant region "
+    "outlined. The conditions differ within an outline, but not surely at each of its points.",
 }
 _LIMITS = (
     "The test finds any difference between the conditions, also one in blinks or muscle activity: "
@@ -55,6 +57,7 @@ _BASELINE = (
 )
 _HEADINGS = {"carried_by": "Carried by", "peak_electrode": "Strongest at"}
 _OF_CLUSTERS = {"pvalue_corrected": "Its cluster's p", "significant": "In a significant cluster"}
+_WHAT_DIFFERS = ("power", "waveforms", "spectra", "bands")
 _TESTED = ["z", "pvalue", "pvalue_corrected", "significant"]
 
 
@@ -63,18 +66,23 @@ def write_contrast_report(result: "ContrastResult", folder: Path) -> None:
     with offscreen():
         drawn = {
             "topomap": result.plot_topomap(),
-            "waveforms": result.plot_waveforms(),
             "effects": result.plot_effects(),
             "methods": result.plot_topomap(kind="methods"),
         }
         strongest = words.ranked(result.electrodes, result._lead)["component"].head(3)
-        if result.log_power is not None and strongest.isin(["spectrum", "variability"]).any():
-            drawn["spectra"] = result.plot_spectra()
+        has_event = not (result._is_given_power or result.settings.get("segment"))
+        of_power = not has_event or strongest.isin(["spectrum", "variability"]).any()
+        if result.map_db is not None and len(result.times) > 1:
+            drawn["power"] = result.plot_time_frequency()
+        if result.log_power is not None and of_power:
+            drawn |= {"spectra": result.plot_spectra(), "bands": result.plot_bands()}
+        if has_event:
+            drawn["waveforms"] = result.plot_waveforms()
         figures = {name: _save(figure, folder, name) for name, figure in drawn.items()}
     joint = "Each row is one test on all its electrodes together. It does not say which differ."
     regions = _select(result.regions, ["method", "region", "n_electrodes", *_TESTED[2:]])
     sections = {
-        "What differs": [figures[name] for name in ("waveforms", "spectra") if name in figures],
+        "What differs": [figures[name] for name in _WHAT_DIFFERS if name in figures],
         "Electrodes": [_electrodes(result, result._lead)],
         "Whole scalp and regions": [html.paragraph(joint), _table(regions, "regions.tsv")],
         "Effect sizes": [figures["effects"]],
@@ -85,7 +93,7 @@ def write_contrast_report(result: "ContrastResult", folder: Path) -> None:
 
 def write_time_report(result: "TimeResolvedResult", folder: Path) -> None:
     """Write the figures and report.html into ``folder``."""
-    what = "waveforms" if result.map_db is None else "power"
+    what = "waveforms" if result.map_db is None or result.map_db.shape[2] < 2 else "power"
     with offscreen():
         drawn = {
             "image": result.plot_image(),

@@ -1,6 +1,6 @@
 """The result of a contrast over one window."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
@@ -58,11 +58,15 @@ class ContrastResult(Comparison):
     before_mean, before_sd : array, shape (2, n_electrodes, n_before), or None
         The same for the samples that lead up to the window, which no test sees.
     data_unit : str
-        "V", or "V/m²" for a current source density.
+        "V", or "V/m²" for a current source density. For spectra and time-frequency maps it is "dB",
+        or "a.u." if they held negative values; ``mean`` and ``sd`` are then over all frequencies.
     freqs : array, shape (n_freqs,), or None
         The frequencies of ``log_power`` in Hz.
     log_power : array, shape (2, n_electrodes, n_freqs), or None
         Each condition's mean over trials of the power in dB.
+    map_freqs, map_db, map_significant : array or None
+        For spectra and time-frequency maps: their frequencies, and the difference and the
+        significant region, both of shape (n_electrodes, n_freqs, n_times).
     settings : dict
         Every option that can change the result, by its name.
     provenance : dict
@@ -73,6 +77,7 @@ class ContrastResult(Comparison):
     _tables: ClassVar[tuple[str, ...]] = ("electrodes", "regions", "notes")
 
     regions: pd.DataFrame
+    map_significant: Array | None = field(default=None, kw_only=True)
 
     def to_data_frame(self) -> pd.DataFrame:
         """Return a copy of the table of electrodes."""
@@ -145,9 +150,32 @@ class ContrastResult(Comparison):
         matplotlib.figure.Figure
             The figure, with the band that carried a finding shaded.
         """
-        from ._plots import plot_spectra
+        from ._map_plots import plot_spectra
 
         return plot_spectra(self, picks, axes, show)
+
+    def plot_bands(self, *, axes: Any = None, show: bool = True) -> "Figure":
+        """Draw the signed difference in power on the head, in dB, for each band.
+
+        Parameters
+        ----------
+        axes : array of matplotlib.axes.Axes, shape (n_bands,), optional
+            Where to draw. By default, in a new figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure. A marked electrode is ringed in the bands that carried its finding.
+        """
+        from ._map_plots import plot_bands
+
+        return plot_bands(self, axes, show)
+
+    def _map_marks(self) -> tuple[Array, Array]:
+        assert self.map_significant is not None
+        return self.times, self.map_significant
 
     def _over_time(self, column: str, method: str, band: str | None) -> Array:
         values = self.electrodes.loc[self.electrodes["method"] == method, [column]]

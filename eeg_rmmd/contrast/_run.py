@@ -5,32 +5,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._core._resources import Map, threads
+from .._core._resources import threads
 from .._core._settings import takes
 from .._core._typing import Array
 from ..io._files import subject_name
 from ..sensors._names import resolve_names
 from ..stats._validate import as_penalties
-from ..stats.conditions._carriers import carrier, speaker
-from ..stats.conditions._fused import (
-    fuse_family,
-    fuse_region,
-    gather,
-    join_families,
-    region_evidence,
-)
 from ..stats.conditions._scan import EFFECTS, Scan, maximum_pvalues, scan
 from ..stats.views._features import band_power
-from ..stats.views._look import Sampling
-from ..stats.views._table import VIEWS, View
 from ._conditions import Conditions, load_conditions
-from ._fused import carrier_columns, choose_views, explain, fused_columns
+from ._fused import choose_views
 from ._result import ContrastResult
 from ._settings import SCALP, ContrastSettings
 from ._steps import Plan, describe, draw_design, prepare, score_columns, warned
-
-# An electrode with a corrected p-value up to this explains its region's finding too.
-_TELLING = 0.05
+from ._whole import fused_tests
 
 
 @takes(ContrastSettings, without=("against_baseline", "baseline_end"))
@@ -55,7 +43,8 @@ def compare_conditions(
     ----------
     a, b : mne.Epochs, path-like, str, or a list of them
         The two conditions: each one's epochs or file, or with ``recording`` its event names or
-        metadata queries, such as ``"left"`` or ``"rt > 0.5"``. A list joins its members.
+        metadata queries, such as ``"left"`` or ``"rt > 0.5"``. A list joins its members. In place
+        of epochs, here and in ``recording``, may stand an ``EpochsSpectrum`` or an ``EpochsTFR``.
     recording : mne.Epochs, mne.io.Raw, path-like, a list of them, or None
         The recording that holds both conditions, or its runs. Nothing given is changed.
     tmin, tmax : float
@@ -75,6 +64,9 @@ def compare_conditions(
     views : str, list of str, or None
         Restrict the fused test to some of "waveform", "spectrum" and "distribution". The default is
         all that the window allows, or for band power the spectrum within the bands.
+    segment : float or None
+        Cut continuous recordings, or the annotations that ``a`` and ``b`` name, into pieces of so
+        many seconds, clear of bad stretches. Each piece is a trial, and the window is all of it.
     regions : dict or None
         Names with lists of electrodes. Each set gets one joint test, like the whole scalp.
     features : {"waveform", "band_power"}
@@ -204,15 +196,17 @@ def compare_trials(
     }
     members = [np.array([names.index(member) for member in one]) for one in regions.values()]
     plan = draw_design(conditions, settings, 1, n_jobs)
-    sampling = conditions.sampling(settings.used_bands.values())
-    views = choose_views(settings.views, sampling, len(conditions.times), plan.notes)
+    sampling, views = conditions.sampling(settings.used_bands.values()), ["spectrum"]
+    if conditions.map_axes is None:
+        views = choose_views(settings, sampling, len(conditions.times), plan.notes)
     single, joint = _kernel_tests(conditions, settings, plan, members, n_jobs, verbose)
     with threads(n_jobs) as run:
-        fused = _fused_tests(conditions, sampling, [VIEWS[v] for v in views], plan, members, run)
+        fused = fused_tests(conditions, sampling, views, plan, members, settings.alpha, run)
     sizes = list(map(len, members))
     return ContrastResult(
         electrodes=_table({"electrode": names}, single, fused[0], settings),
         regions=_table({"region": list(regions), "n_electrodes": sizes}, joint, fused[1], settings),
+        map_significant=fused[2],
         **describe(conditions, plan, settings, name, views),
     )
 
@@ -243,46 +237,6 @@ def _kernel_tests(
         lambda region: [np.hstack([features(e) / single.sigma[e, 0] for e in regions[region]])],
         len(regions),
         False,
-    )
-
-
-def _fused_tests(
-    conditions: Conditions,
-    sampling: Sampling,
-    views: list[View],
-    plan: Plan,
-    regions: list[Array],
-    run: Map,
-) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Return the fused test's columns for the electrodes, and for the regions."""
-    names, n_times = conditions.ch_names, len(conditions.times)
-    shape = len(names), len(plan.shares) * n_times
-    looks = gather(conditions.rows, shape, sampling, views, plan.design, run)
-    single = fuse_family(looks)
-    carriers = [
-        explain(single, electrode, conditions.rows(electrode), plan.shares, sampling)
-        for electrode in range(len(names))
-    ]
-    tests, peaks, joint_carriers = [], [], []
-    corrected = single.corrected
-    for members in regions:
-        joint = region_evidence(conditions.rows(members), sampling, views, plan.design, run)
-        tests.append(test := fuse_region(joint, looks, members))
-        peak = members[single.scores[members, 0].argmax()]
-        found, name = carriers[peak], speaker(test, 0, sampling, n_times)
-        if name in joint and corrected[peak] > _TELLING:
-            squares = {name: joint[name].squares[0]}
-            peak = members[looks[name].squares[members, squares[name].argmax()].argmax()]
-            found = carrier(name, squares, conditions.rows(peak), plan.shares, sampling)
-        peaks.append(names[peak])
-        joint_carriers.append(found)
-    family = join_families(tests)
-    words = conditions.times[0], conditions.source.unit
-    return (
-        fused_columns(single) | {"pvalue_corrected": corrected} | carrier_columns(carriers, *words),
-        fused_columns(family)
-        | {"pvalue_corrected": family.corrected, "peak_electrode": peaks}
-        | carrier_columns(joint_carriers, *words),
     )
 
 

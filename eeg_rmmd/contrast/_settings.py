@@ -1,7 +1,7 @@
 """The options of a contrast, over one window or over time."""
 
 from collections.abc import Iterable, Mapping
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any, Literal, Self
 
 from pydantic import Field, PositiveFloat, field_validator, model_validator
@@ -25,6 +25,16 @@ class ComparisonSettings(AnalysisSettings):
     within: str | None = "auto"
     unit: str = "auto"
     views: tuple[str, ...] | None = None
+    segment: PositiveFloat | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _whole_segments(cls, options: Any) -> Any:
+        """Make the window the whole of each segment, which has no event and so no baseline."""
+        if isinstance(options, dict) and isinstance(seconds := options.get("segment"), Real):
+            return options | {"tmin": 0.0, "tmax": abs(seconds) or 1.0, "baseline": None}
+        return options
+
     reference: str | tuple[str, ...] = "file"
 
     @field_validator("a", "b", mode="before")
@@ -58,6 +68,10 @@ class ComparisonSettings(AnalysisSettings):
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
+        if self.segment and (self.against_baseline or self.paired):
+            raise ValueError(
+                "Segments have neither a baseline nor partners: leave that option out."
+            )
         if self.against_baseline:
             if self.unit == "block":
                 raise ValueError(
@@ -91,7 +105,12 @@ class ComparisonSettings(AnalysisSettings):
         return (self.bands or BANDS) if self.features == "band_power" else {}
 
     @property
-    def segment(self) -> float:
+    def n_tests(self) -> int:
+        """About how many tests an electrode gets, to judge the memory before any trial is read."""
+        return 1
+
+    @property
+    def duration(self) -> float:
         """The seconds of a trial that one test sees."""
         return self.tmax - self.tmin
 
@@ -136,15 +155,21 @@ class TimeSettings(ComparisonSettings):
                 f"A window of {self.window:g} s does not fit between tmin ({self.tmin:g} s) and "
                 f"tmax ({self.tmax:g} s): shorten it. Times are in seconds."
             )
-        if self.step is not None and self.step > self.segment + 1e-9:
+        if self.step is not None and self.step > self.duration + 1e-9:
             raise ValueError(
                 f"A step of {self.step:g} s would leave untested gaps between windows of "
-                f"{self.segment:g} s: shorten it. Times are in seconds."
+                f"{self.duration:g} s: shorten it. Times are in seconds."
             )
         return self
 
     @property
-    def segment(self) -> float:
+    def n_tests(self) -> int:
+        """About how many windows and bands there are; no step is taken to be under 10 ms."""
+        step = max(self.step or self.duration / 2, 0.01)
+        return int((self.tmax - self.tmin - self.duration) / step + 1) * (len(self.used_bands) or 1)
+
+    @property
+    def duration(self) -> float:
         """The sliding window's length: by default 50 ms, or two cycles of the lowest band."""
         two_cycles = [4 / (low + high) for low, high in self.used_bands.values()]
         return self.window or min(max(two_cycles, default=0.05), self.tmax - self.tmin)

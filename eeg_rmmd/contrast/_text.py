@@ -56,12 +56,19 @@ def carried(row: Any, unit: str) -> str | None:
         size = _higher(row.difference_uv, f"µ{unit}")
         return f"waveform near {1000 * row.latency:z.0f} ms, {size}"
     if row.component == "spectrum":
-        band = f"{round(row.fmin, 1):g}-{round(row.fmax, 1):g}"
-        return f"power at {band} Hz, {_higher(row.difference_db, 'dB')}"
+        band = hertz(row.fmin, row.fmax)
+        when = "" if pd.isna(row.latency) else f" near {1000 * row.latency:z.0f} ms"
+        size = _higher(row.difference_db, unit if unit == "a.u." else "dB")
+        return f"power at {band}{when}, {size}"
     if row.component == "variability":
         way = "more" if row.difference_db > 0 else "less"
         return f"{abs(row.difference_db):.1f} dB {way} variable"
     return "the shape of the trials' distribution" if row.component == "distribution" else None
+
+
+def hertz(low: float, high: float) -> str:
+    """Return a band, or a single frequency, with its unit."""
+    return f"{'-'.join(dict.fromkeys(f'{round(edge, 1):g}' for edge in (low, high)))} Hz"
 
 
 def finding(result: "Comparison") -> str:
@@ -199,12 +206,20 @@ def _between(row: Any) -> str:
 
 
 def resolution(result: "Comparison") -> str:
+    """Return how well the tests by band tell frequencies apart."""
     settings = result.settings
     seconds = settings.get("window") or settings["tmax"] - settings["tmin"]
     return f"A Hann window of {seconds:.2g} s spreads each frequency over ±{2 / seconds:.2g} Hz"
 
 
 def span(result: "Comparison") -> str:
+    """Return what was tested of each trial."""
+    if seconds := result.settings.get("segment"):
+        return f"in segments of {seconds:g} s"
+    if result._is_given_power and result.map_freqs is not None:
+        band = f"at {result.map_freqs[0]:.3g} to {result.map_freqs[-1]:.3g} Hz"
+        first, last = result.times[[0, -1]]
+        return band + f" from {first:.3g} to {last:.3g} s" * bool(last > first)
     return f"from {result.settings['tmin']:g} to {result.settings['tmax']:g} s"
 
 

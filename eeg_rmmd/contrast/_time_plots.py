@@ -9,10 +9,10 @@ from .._core._errors import InputError, check_choice
 from .._core._typing import Array
 from ..viz._figure import finish, get_axes, styled
 from ..viz._head import add_colorbar
-from ..viz._images import draw_electrode_image, draw_time_frequency, image_height
+from ..viz._images import draw_electrode_image, image_height
 from ..viz._maps import draw_map_row, row_size
 from ..viz._style import METHOD_NAMES, PAGE, plain
-from ._plots import Z_LABEL, Z_TOP, chosen, minus, state
+from ._plots import Z_LABEL, Z_TOP, minus
 
 if TYPE_CHECKING:
     from ._time_result import TimeResolvedResult
@@ -82,33 +82,6 @@ def plot_topomap(
     draw_map_row(panels, values, *head, titles=titles, label=label, marked=marked)
     if axes is None:
         figure.suptitle(f"{_marks(result, method)} ringed")
-    return finish(figure, show)
-
-
-@styled()
-def plot_time_frequency(
-    result: "TimeResolvedResult", picks: list[str] | None, axes: Any, show: bool
-) -> Figure:
-    """Draw the difference in power over time and frequency, a panel an electrode."""
-    if result.map_db is None or result.map_freqs is None:
-        raise InputError("This needs tests by band: run them with features='band_power'.")
-    names, freqs = chosen(result, picks), result.map_freqs
-    rows = [result.ch_names.index(name) for name in names]
-    figure, panels = get_axes(
-        axes, (1, len(rows)), (min(2 * len(rows) + 1.5, PAGE), 2.7), sharey=True
-    )
-    inside = np.array([(freqs >= a) & (freqs < b) for a, b in result.settings["bands"].values()])
-    times, limit = (
-        result._grid("time", result._lead)[0, 0],
-        np.abs(result.map_db[rows]).max() or 1.0,
-    )
-    for ax, name, row in zip(panels, names, rows, strict=True):
-        marked = inside.T @ result._grid("significant", result._lead)[row]
-        scale = draw_time_frequency(
-            ax, times, freqs, result.map_db[row], label=None, marked=marked, limit=limit
-        )
-        ax.set(title=state(result, name), ylabel=ax.get_ylabel() * (ax is panels[0]))
-    add_colorbar(scale, panels, f"{minus(result)} (dB)")
     return finish(figure, show)
 
 

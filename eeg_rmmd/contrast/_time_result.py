@@ -1,6 +1,6 @@
 """The result of a contrast over sliding windows and frequency bands."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
@@ -57,8 +57,6 @@ class TimeResolvedResult(Comparison):
 
     tests: pd.DataFrame
     clusters: pd.DataFrame
-    map_freqs: Array | None = field(default=None, kw_only=True)
-    map_db: Array | None = field(default=None, kw_only=True)
 
     def to_data_frame(self) -> pd.DataFrame:
         """Return a copy of the table of tests."""
@@ -148,28 +146,13 @@ class TimeResolvedResult(Comparison):
 
         return plot_topomap(self, times, method or self._lead, axes, show)
 
-    def plot_time_frequency(
-        self, *, picks: list[str] | None = None, axes: Any = None, show: bool = True
-    ) -> "Figure":
-        """For tests by band, draw the difference in power over time and frequency.
-
-        Parameters
-        ----------
-        picks : list of str, optional
-            The electrodes, a panel each. By default, the strongest three.
-        axes : array of matplotlib.axes.Axes, shape (n_picks,), optional
-            Where to draw. By default, in a new figure.
-        show : bool
-            Whether to show the figure.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-            The figure, with the significant bands and windows outlined.
-        """
-        from ._time_plots import plot_time_frequency
-
-        return plot_time_frequency(self, picks, axes, show)
+    def _map_marks(self) -> tuple[Array, Array]:
+        assert self.map_freqs is not None
+        freqs, bands = self.map_freqs, self.settings["bands"].values()
+        inside = np.array([(freqs >= low) & (freqs < high) for low, high in bands])
+        return self._grid("time", self._lead)[0, 0], inside.T @ self._grid(
+            "significant", self._lead
+        )
 
     def _significant_spans(self, electrode: str) -> tuple[list[tuple[float, float]], str]:
         tests = words.ranked(self.tests, self._lead)

@@ -108,7 +108,7 @@ def compare_windows(
         edges = grid_edges(neighbours(conditions.source.positions), n_bands, len(starts))
         plan.notes.extend(_unplaced(conditions))
     samplings = [conditions.sampling([band]) for band in bands.values()] or [conditions.sampling()]
-    views = [choose_views(settings.views, one, width, plan.notes) for one in samplings]
+    views = [choose_views(settings, one, width, plan.notes) for one in samplings]
 
     power_db = np.full((len(names), n_bands, len(starts)), np.nan)
 
@@ -171,14 +171,14 @@ def compare_windows(
 def _plan_windows(conditions: Conditions, settings: TimeSettings) -> tuple[Array, int]:
     """Return each window's first sample, and their number of samples."""
     sfreq, n_times = conditions.sfreq, len(conditions.times)
-    width = min(round(settings.segment * sfreq), n_times)
+    width = min(round(settings.duration * sfreq), n_times)
     if conditions.scheme == "baseline":
         width = conditions.b.shape[-1]
-    elif settings.segment >= settings.tmax - settings.tmin - 1e-9:
+    elif settings.duration >= settings.tmax - settings.tmin - 1e-9:
         width = n_times
     if width < 1:
         raise InputError(
-            f"A window of {settings.segment:g} s holds no sample at {sfreq:g} Hz: lengthen it. "
+            f"A window of {settings.duration:g} s holds no sample at {sfreq:g} Hz: lengthen it. "
             "Times are in seconds."
         )
     step = max(settings.step * sfreq if settings.step else width / 2, 1)

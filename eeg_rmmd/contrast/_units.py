@@ -1,6 +1,7 @@
 """What is permuted: single trials, or the blocks in which the conditions came."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,8 @@ from ._selection import metadata_column
 CONFOUNDED = ("blocks", "order")
 
 
-class Blocks(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Blocks:
     """Each trial's block, and how it is known."""
 
     index: Array
@@ -63,16 +65,27 @@ def find_blocks(
     clocks: Array | None = None,
     recorded: bool = True,
     paired: bool = False,
+    segments: bool = False,
 ) -> Blocks | None:
     """Return the blocks of ``trials``' ``rows``, whose conditions are ``labels``, if they have any.
 
-    ``clocks`` gives each run's recording, where several runs were cut from one.
+    ``clocks`` gives each run's recording, where several runs were cut from one. The
+    ``segments`` of one annotation are a block, whatever the annotations' order.
     """
     if unit == "trial":
         return None
     runs = trials.runs[rows] if clocks is None else clocks[trials.runs[rows]]
     strata = np.zeros(len(rows), int) if strata is None else strata
     separate = len(np.unique(runs)) == len(np.unique(np.column_stack([runs, labels]), axis=0))
+    if segments and unit in ("auto", "block") and trials.metadata is not None:
+        annotations = trials.metadata["annotation"].fillna(0).to_numpy()[rows]
+        keys = np.column_stack([runs, strata, labels, annotations])
+        index = np.unique(keys, axis=0, return_inverse=True)[1]
+        # Annotations in long runs of one condition make still larger blocks.
+        first = np.unique(index, return_index=True)[1]
+        first = first[np.lexsort((trials.onsets[rows][first], runs[first]))]
+        if len(first) < len(rows) and not comes_in_blocks(labels[first], strata[first]):
+            return Blocks(index, "annotation", separate, recorded=True)
     if unit in ("auto", "block"):
         order = np.lexsort((trials.onsets[rows], runs))
         if unit == "auto" and not (separate or comes_in_blocks(labels[order], strata[order])):
@@ -124,7 +137,7 @@ def _is_one(first: Any, second: Any) -> bool:
     """Return whether two sets of epochs were cut from one recording."""
     onsets = [np.sort(epochs.events[:, 0]) for epochs in (first, second)]
     date = first.info["meas_date"]
-    if date != second.info["meas_date"] or np.intersect1d(*onsets).size:
+    if date != second.info["meas_date"] or np.intersect1d(onsets[0], onsets[1]).size:
         return False
     # Epochs that were selected from one set keep its list of events.
     shared = np.intersect1d(first.selection, second.selection).size

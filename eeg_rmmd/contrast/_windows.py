@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,9 +37,7 @@ class Windows(NamedTuple):
         start = self.starts[window]
         return self.conditions.rows(electrode, slice(start, start + self.width))
 
-    def power_map(
-        self, shares: Array, bands: Mapping[str, tuple[float, float]]
-    ) -> dict[str, Array]:
+    def power_map(self, shares: Array, bands: Mapping[str, tuple[float, float]]) -> dict[str, Any]:
         """Return the difference in dB at each electrode, frequency and window, over the bands."""
         sfreq, n_electrodes = self.conditions.sfreq, len(self.conditions.ch_names)
         lowest = max(min(low for low, _ in bands.values()), sfreq / self.width / 2)
@@ -95,7 +93,7 @@ def fused_windows(
     pvalue, carriers = fused.pvalue, []
     order = np.arange(len(pvalue)).reshape(len(by_band), n_electrodes, n_windows).swapaxes(0, 1)
     peaks = fused.scores[order, 0].max(axis=(1, 2))
-    for place, index in enumerate(order.ravel()):
+    for place, index in enumerate(order.ravel().tolist()):
         band, test = divmod(index, shape[0])
         found = Carrier("none")
         if pvalue[index] <= _DESCRIBED or fused.scores[index, 0] == peaks[test // n_windows]:
@@ -106,10 +104,10 @@ def fused_windows(
             if found.component == "distribution" and rmmd.component.flat[place] == "entropy":
                 found = carrier("variability", {}, rows, plan.shares, sampling)
         carriers.append(found)
-    order = order.reshape(n_electrodes, -1)
-    components = np.array([found.component for found in carriers]).reshape(order.shape)
-    scores, z = fused.scores[order], fused.z[order]
-    return Scores(scores[..., 0].astype(float), pvalue[order], components, z, scores), carriers
+    grid = order.reshape(n_electrodes, -1)
+    components = np.array([found.component for found in carriers]).reshape(grid.shape)
+    scores, z = fused.scores[grid], fused.z[grid]
+    return Scores(scores[..., 0].astype(float), pvalue[grid], components, z, scores), carriers
 
 
 def _one_look(by_band: list[dict[str, Evidence]]) -> dict[str, Evidence]:

@@ -4,6 +4,8 @@ The rivals take all their relabellings in one matrix product, so that thousands 
 affordable. The first half of the trials is one condition.
 """
 
+from collections.abc import Sequence
+
 import mne
 import numpy as np
 from scipy import special
@@ -17,15 +19,20 @@ from ...stats.designs._trials import Design, StratifiedDesign
 from ...stats.inference._clusters import cluster_test, grid_edges
 from ...stats.inference._pvalues import TIE_SINGLE, rank_pvalue
 from ...stats.views._look import Sampling
-from ...stats.views._table import VIEWS
+from ...stats.views._table import VIEWS, View
 
 N_FOLDS = 5
 _DECODING_RATE = 32.0  # Hz
 
 
-def fused_pvalues(trials: Array, info: mne.Info, design: Relabellings) -> tuple[Array, float]:
+def fused_pvalues(
+    trials: Array,
+    info: mne.Info,
+    design: Relabellings,
+    views: Sequence[View] = tuple(VIEWS.values()),
+) -> tuple[Array, float]:
     """Return the electrodes' corrected p-values and the whole scalp's, as a contrast gives them."""
-    rows, views = trials.swapaxes(0, 1), list(VIEWS.values())
+    rows = trials.swapaxes(0, 1)
     sampling = Sampling(info["sfreq"], (info["highpass"], info["lowpass"]))
     single = gather(rows.__getitem__, (len(rows), rows[0].size), sampling, views, design)
     joint = region_evidence(rows, sampling, views, design)
@@ -38,13 +45,18 @@ def adjacency(info: mne.Info) -> Array:
 
 
 def cluster_pvalues(trials: Array, adjacent: Array, design: Design) -> Array:
-    """Return the p-values of MNE's spatio-temporal cluster test, with its default F threshold."""
-    dof = len(trials) - 2
+    """Return the p-values of MNE's spatio-temporal cluster test, with its default F threshold.
+
+    The trials may have an axis of frequencies before that of time.
+    """
+    dof, n_times = len(trials) - 2, trials.shape[-1]
     values = (trials - trials.mean(axis=0)).reshape(len(trials), -1)
     values /= np.maximum(np.linalg.norm(values, axis=0), np.finfo(float).tiny)
     explained = np.square(values.T.astype(np.float32) @ design.weights[0].T) / (dof + 1)
     f = dof * explained / np.maximum(1 - explained, 1e-6)
-    edges = grid_edges(adjacent, 1, trials.shape[2])
+    edges = grid_edges(
+        adjacent, values.shape[1] // len(adjacent) // n_times, n_times, across_bands=True
+    )
     return cluster_test(f, edges, special.fdtri(1, dof, 0.95), TIE_SINGLE).pvalue
 
 

@@ -16,7 +16,7 @@ from ..views._look import Sampling
 from ..views._periodogram import periodogram
 from ._fused import Fused
 
-_CLEAR = 2.0  # on the Gumbel scale: a corrected p-value of about 0.13
+_CLEAR = 1.25  # on the Gumbel scale: a corrected p-value of about 0.25
 
 
 class Carrier(NamedTuple):
@@ -82,7 +82,7 @@ def _wave(squares: Array, difference: Array, sampling: Sampling) -> Carrier:
     good = squares >= squares.max() - 0.2 * np.ptp(squares)
     times = np.arange(len(difference)) / sampling.sfreq
     near = np.abs(times[:, np.newaxis] - centres[good]) <= widths[good] + 0.5 / sampling.sfreq
-    width = widths[squares.argmax()] / 2 * sampling.sfreq
+    width = widths[squares.argmax()] / 3 * sampling.sfreq
     smooth = ndimage.gaussian_filter1d(difference, width, mode="nearest")
     peak = int(np.where(near.any(axis=1), np.abs(smooth), -1).argmax())
     return Carrier("waveform", latency=times[peak], difference=smooth[peak])

@@ -58,23 +58,6 @@ def _saddlepoint_score(t: Array, weight: Array, dof: Array) -> Array:
     return w + np.log(u / w) / w
 
 
-def pearson_scores(values: Array) -> Array:
-    """Return resampled values (..., 1 + n_resamples) as normal scores, by a Pearson III tail.
-
-    The tail has the values' own three moments. The observed value counts among them like any other,
-    so a permutation test of the scores, or of their maximum, stays exact.
-    """
-    centred = values - values.mean(axis=-1, keepdims=True, dtype=np.float64)
-    spread = np.sqrt(np.vecdot(centred, centred)[..., np.newaxis] / values.shape[-1])
-    # A statistic that relabelling moves only by rounding is no evidence at all.
-    moves = spread > 100 * np.finfo(values.dtype).eps * np.abs(values).max(axis=-1, keepdims=True)
-    t = centred / np.where(moves, spread, 1)
-    skewness = np.maximum(np.vecdot(t * t, t)[..., np.newaxis] / values.shape[-1], 1e-3)
-    # Wilson and Hilferty's cube root, which never saturates and keeps the values' order.
-    scores = 6 / skewness * (np.cbrt(1 + skewness * t / 2) - 1) + skewness / 6
-    return np.where(moves, scores, _LOWEST_SCORE)
-
-
 def largest_score(scores: Array, n_looks: int) -> Array:
     """Return the normal score of the largest of ``n_looks`` independent standard normal scores."""
     below = special.ndtr(scores)

@@ -201,7 +201,8 @@ def gaussian_matrix(rows: Array, dtype: Any = None) -> tuple[Array, float]:
     squared = (left @ (right / size).T).astype(dtype or rows.dtype, copy=False)
     np.abs(squared, out=squared)
     pairs = squared[_lower_triangle(len(rows))]
-    width = _median_root(pairs, n_zero := int(np.count_nonzero(pairs <= 1e-12)))
+    n_zero = int(np.count_nonzero(pairs <= (2e-6 if rows.dtype == np.float32 else 1e-12)))
+    width = _median_root(pairs, n_zero)
     squared *= -0.5 / width**2
     return np.exp(squared, out=squared), width * math.sqrt(size) if n_zero < len(pairs) else 1.0
 

@@ -30,6 +30,11 @@ class Batch:
     sampling: Sampling
 
     @cached_property
+    def varies(self) -> Array:
+        """Whether each test's trials differ at all. If not, centring leaves only rounding."""
+        return np.any(self.trials != self.trials[:, :1], axis=(1, 2))
+
+    @cached_property
     def thinned(self) -> Array:
         """The trials less their mean, at about 128 Hz, in float32 and at a power of one.
 
@@ -41,7 +46,7 @@ class Batch:
         if kept < n_times:
             rows = fft.idct(fft.dct(rows)[..., :kept])
         size = np.sqrt(np.vecdot(rows, rows).mean(axis=1) / rows.shape[-1])
-        rows /= np.where(size > 0, size, 1)[:, np.newaxis, np.newaxis]
+        rows /= np.where(self.varies, size, np.inf)[:, np.newaxis, np.newaxis]
         return rows.astype(np.float32)
 
     @cached_property

@@ -54,7 +54,7 @@ def bands(freqs: Array, usable: Array, widths: Sequence[float] = WIDTHS) -> Band
             for low in width / 2 * np.arange(2 * first // width - 1, 2 * last // width + 1):
                 inside = usable & (freqs >= low - 1e-6) & (freqs < low + width - 1e-6)
                 if inside.any():
-                    edges = freqs[inside][[0, -1]] + [-step / 2, step / 2]
+                    edges = freqs[inside][0] - step / 2, freqs[inside][-1] + step / 2
                     found.setdefault(inside.tobytes(), (inside / inside.sum(), *edges, width))
     table = np.array([row[1:] for row in found.values()]).reshape(-1, 3)
     weights = np.array([row[0] for row in found.values()]).reshape(-1, len(freqs))

@@ -39,7 +39,8 @@ def looks(batch: Batch) -> list[Look]:
     weights, _, widths = bank(batch.sampling, batch.trials.shape[-1])
     used = weights.any(axis=1)
     total = fourier(batch.trials, batch.sampling.sfreq)[1][..., used].mT
-    total = (total / (np.abs(total).max(axis=(1, 2), keepdims=True) + 1e-30)).astype(np.complex64)
+    size = np.where(batch.varies, np.abs(total).max(axis=(1, 2)) + 1e-30, np.inf)
+    total = (total / size[:, np.newaxis, np.newaxis]).astype(np.complex64)
     parts, summing = (total - total.mean(axis=-1, keepdims=True), total), weights[used].T
     power = np.hstack([summing.astype(np.float32) @ (c.real**2 + c.imag**2) for c in parts])
     prior = np.outer(_SHARES, scale_prior(widths, _EVENNESS)).ravel().astype(np.float32)

@@ -42,7 +42,7 @@ def mixtures(trials: Array) -> Array:
     mean = trials.mean(axis=1, keepdims=True)
     rows = np.empty(trials.shape, np.float32)
     sizes = np.array([np.std(one - centre) for one, centre in zip(trials, mean, strict=True)])
-    sizes[sizes == 0] = np.inf
+    sizes[[not np.any(one != one[0]) for one in trials]] = np.inf
     for electrode, size in enumerate(sizes):
         rows[electrode] = (trials[electrode] - mean[electrode]) / size
     by_trial = rows.reshape(n_electrodes, n_trials, -1)
