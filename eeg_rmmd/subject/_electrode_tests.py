@@ -23,6 +23,8 @@ from ._categorize import Categorization, categorize
 from ._likeness import RESAMPLING_RANK, KernelLikeness, MeanLikeness, SeedTest
 from ._settings import N_HALVES, SubjectSettings
 
+_LIBRARY_BYTES = 2**28  # with the figures
+
 
 class MethodFindings(NamedTuple):
     """What RMMD or MMD found."""
@@ -151,7 +153,9 @@ def check_fits(shape: tuple[int, ...], settings: SubjectSettings, n_jobs: int | 
     n_trials, n_electrodes, n_times = shape
     # The rule holds its own float32 features, and the test for a response its sign flips.
     features = n_times if settings.rule == "margin" else 2 * RESAMPLING_RANK
-    besides = n_trials * (4 * n_electrodes * features + 17 * settings.n_permutations)
+    besides = _LIBRARY_BYTES + n_trials * (
+        4 * n_electrodes * features + 17 * settings.n_permutations
+    )
     shape, family = (n_electrodes, n_trials, n_times), settings.family()
     check_engine_memory(shape, settings.block_size, family, count_workers(n_jobs), besides)
 

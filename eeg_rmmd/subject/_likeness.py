@@ -111,7 +111,9 @@ class KernelLikeness:
         """Return each subset's distances less those of all trials, and its embeddings' |mu|²."""
         if seeds not in self._known:
             paired, whole = self.paired, Subsets(self.subsets.halves[:0])
-            features = paired_features(paired.samples, paired.kernel, RESAMPLING_RANK, paired.run)
+            features = paired_features(
+                paired.samples, paired.kernel, RESAMPLING_RANK, paired.run, oversampling=1
+            )
             distances = MeanDistances(features, paired.run)
             to_seed, totals = distances(self.subsets, np.array(seeds))
             before = {seed: distances(whole, np.array([seed])).to_seed[0] for seed in set(seeds)}

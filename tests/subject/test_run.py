@@ -1,5 +1,9 @@
 """The subject analysis: known answers on real recordings, invariances, options and refusals."""
 
+import dataclasses
+import re
+from pathlib import Path
+
 import mne
 import numpy as np
 import pandas as pd
@@ -51,6 +55,18 @@ def test_the_tables_are_the_array_tests_on_z_scored_average_referenced_trials(ep
     earlier = er.analyze_subject(epochs, seed_rule="repeatability", stability=False)
     np.testing.assert_allclose(earlier.electrodes["response"][: len(rows)], strength)
     assert earlier.seed == epochs.ch_names[strength.argmax()]
+
+
+def test_the_docstring_and_the_manual_name_what_a_result_holds_and_writes(result, tmp_path):
+    described = " ".join(re.findall(r"^ *(\w+(?:, \w+)*) : ", er.SubjectResult.__doc__, re.M))
+    assert re.findall(r"\w+", described) == [field.name for field in dataclasses.fields(result)]
+    manual = (Path(__file__).parents[2] / "docs/outputs.md").read_text(encoding="utf-8")
+    quoted = re.findall(r"\w+", " ".join(re.findall(r"``(.+?)``", er.SubjectResult.__doc__, re.S)))
+    for table in (result.electrodes, result.pairs, result.fdr, result.notes):
+        assert set(table) <= set(quoted) & set(re.findall(r"`(\w+)`", manual))
+    named = set(re.findall(r"`(\w+\.(?:html|tsv|png|json|npz))`", manual.split("\n## ")[0]))
+    named |= {name.replace(".png", ".svg") for name in named}
+    assert {file.name for file in result.save(tmp_path).glob("[!.]*")} == named
 
 
 def test_unit_offset_and_channel_order_do_not_matter(epochs, result):

@@ -32,7 +32,7 @@ SETS = {
 # Recordings to cut at random moments: one with a task, and rest.
 NOISE = [_RAW, *(f"arithmetic/sub-{number:02}_rest_raw.fif" for number in range(3))]
 AMPLITUDES_UV = (3, 8, 20)
-_COUNTS = {"one": 60, "pictures": 20, "noise": 100, "simulated": 16}
+_COUNTS = {"one": 60, "pictures": 20, "noise": 50, "simulated": 8}
 _FOUND = ["n_categorized", "a1_found", "fdr0", "fdr1", "fdr2"]
 _HEADINGS = {
     "name": "Recordings",

@@ -161,10 +161,15 @@ class CompiledBlocks(KernelBlocks):
         self._passes.add_upper(h, first, second)
 
 
+def pays_to_compile(n_samples: int, n_rows: int) -> bool:
+    """Return whether blocks of this size are worth loading Numba for."""
+    return (n_samples * n_rows) ** 2 / 2 >= _COMPILED_FROM
+
+
 def kernel_blocks(samples: Array, kernel: Kernel, run: Map) -> KernelBlocks:
     """Return the blocks of samples (M, n, d), compiled where that pays and Numba loads."""
     n_samples, n, _ = samples.shape
-    if type(kernel) is GaussianKernel and (n_samples * n) ** 2 / 2 >= _COMPILED_FROM:
+    if type(kernel) is GaussianKernel and pays_to_compile(n_samples, n):
         # Numba refuses a NumPy that is newer than it knows.
         with suppress(ImportError):
             return CompiledBlocks(samples, kernel, run)

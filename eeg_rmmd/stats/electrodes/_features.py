@@ -30,7 +30,7 @@ class LowRankSamples:
     def __init__(self, samples: Array, kernel: Kernel, run: Map) -> None:
         self.samples, self.kernel, self.run = samples, kernel, run
         # Each trial's features are kept as their mean over the samples, and the departures from it.
-        self._own = paired_features(samples, kernel, RANK, run, oversampling=4)
+        self._own = paired_features(samples, kernel, RANK, run)
         self._common = self._own.mean(axis=0, dtype=np.float64).astype(np.float32)
         self._own -= self._common
         _, self.n, self.rank = self._own.shape

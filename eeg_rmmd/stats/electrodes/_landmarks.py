@@ -1,4 +1,4 @@
-"""One low-rank feature map for paired samples, which no swap within a trial can change."""
+"""One low-rank feature map for all samples, which no relabelling can change."""
 
 from dataclasses import replace
 
@@ -9,16 +9,21 @@ from ..._core._typing import Array
 from ..kernels._kernels import Kernel
 from ..kernels._low_rank import FeatureMap
 
+# The leading components of several times as many landmarks are closer to the kernel.
+OVERSAMPLING = 4
+
+
+def leading_map(kernel: Kernel, landmarks: Array, rank: int) -> FeatureMap:
+    """Return the map onto the ``rank`` leading components of the landmarks' kernel matrix."""
+    full = FeatureMap.on(kernel, landmarks)
+    return replace(full, basis=np.ascontiguousarray(full.basis[:, -rank:]))
+
 
 def paired_features(
-    samples: Array, kernel: Kernel, rank: int, run: Map, *, oversampling: int = 1
+    samples: Array, kernel: Kernel, rank: int, run: Map, *, oversampling: int = OVERSAMPLING
 ) -> Array:
-    """Return samples (M, n, d) as at most ``rank`` float32 features a row.
-
-    The leading components of more landmarks are closer to the kernel than that many landmarks are.
-    """
-    full = FeatureMap.on(kernel, landmarks(samples, oversampling * rank))
-    feature_map = replace(full, basis=np.ascontiguousarray(full.basis[:, -rank:]))
+    """Return samples (M, n, d) as at most ``rank`` float32 features a row."""
+    feature_map = leading_map(kernel, landmarks(samples, oversampling * rank), rank)
     features = np.empty((*samples.shape[:2], feature_map.basis.shape[1]), np.float32)
     for e, rows in enumerate(run(feature_map, samples)):
         features[e] = rows

@@ -18,8 +18,14 @@ from ..inference._family import Family
 from ..inference._pvalues import TIE_ENGINE
 from ..inference._reach import exact_floor
 from ..kernels._kernels import Kernel, resolve_kernel
-from ._independent import count_pooled_blocks, independent_pairs, independent_rest
-from ._plan import BlockSize, check_engine_memory, make_engine, rows_per_block
+from ._independent import (
+    POOLED_BLOCKS,
+    count_pooled_blocks,
+    independent_features,
+    independent_pairs,
+    independent_rest,
+)
+from ._plan import BlockSize, check_engine_memory, is_low_rank, make_engine, rows_per_block
 
 Samples: TypeAlias = Sequence[ArrayLike] | Mapping[Any, ArrayLike] | Array
 
@@ -110,10 +116,10 @@ def pairwise_test(
     n_permutations : int
         For ``null="permutation"`` and ``correction="max"``.
     block_size : "auto", int or None
-        How to keep the cost linear in the rows of paired samples. "auto" gives the full statistic
-        up to 500 rows, and above that a low-rank feature map, which loses next to no power. A
-        number sums the statistic over interleaved blocks of at most that many rows, which loses
-        more. None always gives the full statistic, as do independent pairs.
+        How to keep the cost linear in the rows. "auto" gives the full statistic up to 500 paired
+        rows, or 4,000 independent ones in one test, and above that a low-rank feature map, which
+        loses next to no power. A number sums the statistic of paired samples over interleaved
+        blocks of at most that many rows, which loses more. None always gives the full statistic.
     n_jobs : int
         Threads to use; -1 for every core. The results do not depend on it.
     rng : int, numpy.random.Generator or None
@@ -167,8 +173,8 @@ def one_vs_all_test(
     samples, paired, method, kappa, kernel, null, correction, alpha, n_permutations
         As for `pairwise_test`.
     block_size : "auto", int or None
-        As for `pairwise_test`. Independent samples are split too, when all of them together have
-        more than eight times this many rows.
+        As for `pairwise_test`. A number splits independent samples too, when all of them together
+        have more than eight times this many rows.
     n_jobs, rng, verbose
         As for `pairwise_test`.
 
@@ -256,13 +262,19 @@ def _test(
             n_blocks, rank = engine.n_blocks, engine.rank
         else:
             kernel = resolve_kernel(kernel, arrays)
+            n_pooled = sum(sorted(sizes)[-2:] if by_pairs else sizes)
+            exact: Kernel | None = kernel
+            n_blocks, rank = 1, None
+            if is_low_rank(n_pooled / POOLED_BLOCKS, block_size, family):
+                arrays = independent_features(arrays, kernel, n_pooled, family.n_resamples, run)
+                exact, rank = None, arrays[0].shape[1]
+            elif not by_pairs:
+                n_blocks = count_pooled_blocks(sizes, rows_per_block(block_size))
             keys = [generator.random((family.n_resamples, size)) for size in sizes]
-            n_blocks = 1 if by_pairs else count_pooled_blocks(sizes, rows_per_block(block_size))
-            rank = None
             if by_pairs:
-                parts = independent_pairs(arrays, kernel, calibration, keys, run, verbose)
+                parts = independent_pairs(arrays, exact, calibration, keys, run, verbose)
             else:
-                parts = independent_rest(arrays, kernel, calibration, keys, n_blocks, verbose)
+                parts = independent_rest(arrays, exact, calibration, keys, n_blocks, verbose)
 
     outcome, corrected, significant = family.decide(parts, method, floors)
 

@@ -8,6 +8,7 @@ from ..._core._typing import Array
 from ..inference._family import Family
 from ..kernels._kernels import Kernel
 from ..kernels._low_rank import RANK
+from ._blocks import pays_to_compile
 from ._engine import TILE, PairedSamples, split_rows
 from ._features import LowRankSamples
 
@@ -15,13 +16,14 @@ BlockSize: TypeAlias = Literal["auto"] | int | None
 Engine: TypeAlias = PairedSamples | LowRankSamples
 
 FULL_UP_TO = 500
+_NUMBA_BYTES = 2**28
 
 
 def make_engine(
     samples: Array, kernel: Kernel, block_size: BlockSize, family: Family, run: Map
 ) -> Engine:
     """Return what compares samples of shape (M, n, d)."""
-    if _is_low_rank(samples.shape[1], block_size, family):
+    if is_low_rank(samples.shape[1], block_size, family):
         return LowRankSamples(samples, kernel, run)
     return PairedSamples(samples, kernel, rows_per_block(block_size), run)
 
@@ -40,12 +42,13 @@ def check_engine_memory(
 ) -> None:
     """Refuse samples of this shape, (M, n, d), if they and ``besides`` bytes would not fit."""
     n_samples, n_rows, n_features = shape
-    if _is_low_rank(n_rows, block_size, family):
+    if is_low_rank(n_rows, block_size, family):
         work = 4 * RANK * (n_rows + family.n_resamples) * (n_samples + 12 * n_workers)
         remedy = "use fewer trials, electrodes or features"
     else:
         n = math.ceil(n_rows / len(split_rows(n_rows, rows_per_block(block_size))))
         work = 8 * n * (n_samples * n_features + n * (n_samples + (2 * TILE + 8) * n_workers))
+        work += _NUMBA_BYTES * pays_to_compile(n_samples, n)
         remedy = "use fewer electrodes or features"
         if block_size != "auto":
             remedy += ", or block_size='auto'"
@@ -59,7 +62,8 @@ def check_engine_memory(
     )
 
 
-def _is_low_rank(n_rows: int, block_size: BlockSize, family: Family) -> bool:
+def is_low_rank(n_rows: float, block_size: BlockSize, family: Family) -> bool:
+    """Return whether a feature map stands in for the kernel."""
     # The paper's null is defined by the kernel's own values.
     is_printed = family.calibration.null == "asymptotic"
     return block_size == "auto" and n_rows > FULL_UP_TO and not is_printed

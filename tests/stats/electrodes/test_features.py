@@ -48,6 +48,18 @@ def test_a_kernel_of_low_rank_gives_the_full_statistic(test, options):
     assert (low.pvalues >= 0.99 * full.pvalues).all()  # the bound on tr H⁴ is on the safe side
 
 
+@BOTH
+@pytest.mark.usefixtures("_early")
+@pytest.mark.parametrize("options", [{}, {"null": "permutation", "n_permutations": 199}], ids=str)
+def test_so_does_it_for_independent_samples_of_unequal_size(test, options):
+    data = [rows[:n] for rows, n in zip(electrodes((3, 300, 3)), (30, 300, 170), strict=True)]
+    options = {"kernel": quadratic, "paired": False, **options}
+    low, full = (test(data, block_size=size, **options) for size in ("auto", None))
+    assert (low.rank, low.n_blocks, full.rank) == (10, 1, None)
+    np.testing.assert_allclose(low.statistics, full.statistics, atol=0.02)
+    np.testing.assert_allclose(low.pvalues, full.pvalues, rtol=0.06)
+
+
 def test_the_sums_are_those_of_the_matrix_without_its_diagonal():
     rows, linear = np.split(np.random.default_rng(0).standard_t(4, size=(200, 7)), [6], axis=1)
     h = rows @ rows.T
