@@ -118,6 +118,7 @@ def read_table(
     pandas.DataFrame
         Trimmed strings, with "" for an empty cell or ``n/a``, indexed by the line number in the
         file. The columns asked for carry the names asked for; the others keep their headings.
+        ``attrs["headings"]`` gives each column's heading in the file.
     """
     name, text = Path(path).name, read_text(path)
     separators = _SEPARATORS
@@ -142,6 +143,7 @@ def read_table(
         columns=rename_headings(headings, {**columns, **(optional or {})}, name),
         dtype=object,
     )
+    table.attrs["headings"] = dict(zip(table.columns, headings, strict=True))
     return table.loc[:, table.columns != ""].map(lambda cell: "" if cell.lower() == "n/a" else cell)
 
 

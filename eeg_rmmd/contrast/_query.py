@@ -41,9 +41,11 @@ def answer_query(query: str, events: Array, metadata: pd.DataFrame | None) -> Ar
         for word in words
         if word.casefold() in columns
     }
+    truths = {w: w.lower() == "true" for w in words if w.lower() in ("true", "false")}
     try:
         # Empty scopes, so that a query sees the metadata and nothing else.
-        answer = pd.DataFrame(used).eval(text, engine="python", local_dict={}, global_dict={})
+        scopes = {"local_dict": {}, "global_dict": {}, "resolvers": [truths]}
+        answer = pd.DataFrame(used).eval(text, engine="python", **scopes)
     except Exception as error:  # pandas passes on whatever the expression raises
         hint = " Text needs quotes, as in side == 'left'." * isinstance(error, NameError)
         raise InputError(

@@ -33,6 +33,14 @@ def fit_clock(stamps: Array, stated: float | None, where: str) -> Clock:
         # Wireless headsets stamp their samples as they arrive, late and in bursts.
         pauses = steps[steps > 2 * max(usual, 0)]
         jumps = np.abs(steps) > max(4 * np.median(pauses) if len(pauses) >= 10 else 0, 0.1)
+        # After a stall, the samples that were held up arrive together, and none is lost.
+        step = steps[np.abs(steps) < 1].mean() if jumps.any() and np.any(np.abs(steps) < 1) else 0
+        lag = stamps - np.arange(len(stamps)) * step
+        for at in np.flatnonzero(jumps):
+            reach = int(min(2 * abs(steps[at]), 2) / max(step, 1e-4)) + 1
+            shift = lag[at + 1 : at + 1 + reach].min() - lag[max(at - reach, 0) : at + 1].min()
+            jumps[at] = abs(shift) > abs(steps[at]) / 2
+        jumps[_lasting_delays(steps, jumps)] = True
     else:
         # Rounding repeats a stamp, and the next ones make up for a late one: neither is a gap.
         jumps &= steps != 0
@@ -56,6 +64,27 @@ def fit_clock(stamps: Array, stated: float | None, where: str) -> Clock:
         if rate and abs(rate / sfreq - 1) < tolerance:
             return Clock(float(rate), gaps, middles + ticks * step)
     return Clock(float(sfreq), gaps, middles + ticks * step)
+
+
+def _lasting_delays(steps: Array, jumps: Array) -> list[int]:
+    """Return the steps at which jittered stamps fall behind for good, as samples were lost."""
+    step = steps[~jumps].mean() if not jumps.all() else 0
+    size = max(int(0.5 / step), 16) if step > 0 else len(steps) + 1
+    if (n_blocks := len(steps) // size) < 12:
+        return []
+    excess = np.where(jumps, 0, steps - step)
+    lags = np.median(np.cumsum(excess)[: n_blocks * size].reshape(-1, size), axis=1)
+    lags -= np.median(np.diff(lags)) * np.arange(n_blocks)
+    shifts = lags[2:] - lags[:-2]
+    limit = max(1.5 * step, 15 * np.median(np.abs(shifts)))
+    found = []
+    for block in np.flatnonzero(np.diff(shifts > limit, prepend=0) == 1):
+        before, after = lags[max(block - 4, 0) : block + 1], lags[block + 2 :][:5]
+        start = block * size + size // 2
+        at = start + int(excess[start : start + 3 * size].argmax())
+        if min(after.min() - before.max(), excess[at]) > max(limit, shifts[block]) / 2:
+            found.append(at)
+    return found
 
 
 def rate_notes(clock: Clock, stated: float | None, where: str) -> list[Note]:

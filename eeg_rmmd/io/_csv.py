@@ -153,8 +153,12 @@ def _labels(cells: pd.Series, column: Column) -> Array:
         "" if pd.isna(kind) else trim_cell(as_name(kind)).strip("/") for kind in typed.tolist()
     ]
     # Among classes, 0 is one like any other.
-    none = "" if re.search("(?i)label|condition|class|state|type", column.name) else "0"
-    return np.array([*("" if name == none else name for name in names), ""])[codes]
+    labels = pd.Series([*names, ""], dtype=object)
+    if not re.search("(?i)label|condition|class|state|type", column.name):
+        commonest = labels.index == np.bincount(codes % len(labels)).argmax()
+        idle = commonest & (lacks_value(labels) | (labels == "-1"))
+        labels[idle | (labels == "0")] = ""
+    return labels.to_numpy(str)[codes]
 
 
 def _as_epochs(signals: Array, info: mne.Info, times: Array, markers: list[Array]) -> Any:

@@ -103,7 +103,7 @@ def _read_header(path: Path) -> _Header:
 
 def _record_starts(path: Path, header: _Header) -> tuple[bytes, Array | None]:
     """Return the annotations' text, and each record's start by the clock if there is a gap."""
-    if not (header.discontinuous and any(header.is_text)):
+    if not any(header.is_text):
         return b"", None
     shape = (header.n_records, sum(header.n_bytes))
     records = np.memmap(path, np.uint8, "r", 256 * (len(header.n_bytes) + 1), shape)
@@ -111,9 +111,15 @@ def _record_starts(path: Path, header: _Header) -> tuple[bytes, Array | None]:
     # A record's first annotation is its own start.
     stamps = [re.match(rb"[+-]\d+\.?\d*", row) for row in rows]
     if not all(stamps):
-        raise ValueError("a record of this discontinuous file does not say when it starts")
+        if header.discontinuous:
+            raise ValueError("a record of this discontinuous file does not say when it starts")
+        return b"", None
     starts = np.array([float(stamp[0]) for stamp in stamps if stamp])
-    return b"".join(rows), starts - starts[0] if _jumps(starts, header).any() else None
+    jumps = _jumps(starts, header)
+    # Some writers call every file continuous, and others stamp its records carelessly.
+    pauses = jumps.sum() < len(jumps) / 4 and np.all(np.diff(starts)[jumps] > header.record_seconds)
+    gapped = jumps.any() and (header.discontinuous or pauses)
+    return b"".join(rows), starts - starts[0] if gapped else None
 
 
 def _jumps(starts: Array, header: _Header) -> Array:

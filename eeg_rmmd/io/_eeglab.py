@@ -117,6 +117,15 @@ def _read_epochs(path: Path, header: dict[str, Any], where: str, notes: list[Not
     else:
         epochs = mne.read_epochs_eeglab(path)
 
+    # Latencies count through the epochs, laid end to end.
+    rows = as_rows(header.get("event"), "latency")
+    cuts = np.array([row["latency"] - 1 for row in rows if is_break(as_name(row.get("type")))])
+    trials, samples = np.divmod(cuts, n_times)
+    if (inside := (trials >= 0) & (trials < n_trials) & (samples < n_times - 1)).any():
+        zeros = epochs.events[trials[inside].astype(int), 0]
+        onsets = (zeros + samples[inside]) / sfreq + epochs.tmin
+        epochs.set_annotations(mne.Annotations(onsets, 0, "boundary"))
+
     flagged = np.zeros(n_trials, bool)
     for name in (f"{data}rej{method}" for data in ("", "ica") for method in _REJECTIONS):
         if len(flags := _flags(header, name)) == n_trials:

@@ -15,8 +15,8 @@ from ._events import COLUMN_MARK, TABLE_MARK
 from ._marks import is_bad_span
 from ._metadata import MISSING, lacks_value
 
-_ONSET = {"onset": ("onset_s", "onset_sec", "onset_seconds")}
-_OPTIONAL = {"duration": ("duration_s",), "trial_type": (), "value": ()}
+_ONSET = {"onset": ("onset_s", "onset_sec", "onset_seconds", "onset_ms")}
+_OPTIONAL = {"duration": ("duration_s", "duration_ms"), "trial_type": (), "value": ()}
 # The columns that can name an event and give its code, from the most to the least trusted.
 _NAMES = (
     *("trial_type", "event_type", "event", "condition", "description", "label", "type", "name"),
@@ -46,12 +46,10 @@ def add_event_table(raw: mne.io.BaseRaw, path: Path) -> list[Note]:
     if table.empty:
         raise InputError(f"{path.name} lists no event: fill it in, or move it away.")
 
-    onsets = [parse_number(cell, line, path) for line, cell in table["onset"].items()]
-    cells = table.get("duration", pd.Series("", table.index))
-    cells = cells.mask(lacks_value(cells), "0")
-    durations = [parse_number(cell, line, path) for line, cell in cells.items()]
+    onsets, durations = (_seconds(table, column, path) for column in ("onset", "duration"))
     # MNE keeps some names, such as "onset", for itself.
-    extras = table.add_prefix(COLUMN_MARK).assign(**{TABLE_MARK: path.name}).to_dict("records")
+    keys = [*(COLUMN_MARK + column for column in table), TABLE_MARK]
+    extras = [dict(zip(keys, [*row, path.name], strict=True)) for row in table.to_numpy().tolist()]
     marks = raw.annotations
     marks.delete([i for i, label in enumerate(marks.description) if not is_bad_span(label)])
     notes += place_events(raw, onsets, durations, labels.tolist(), extras, path.name)
@@ -62,6 +60,13 @@ def add_event_table(raw: mne.io.BaseRaw, path: Path) -> list[Note]:
             f"{raw.duration:g} s: give them in seconds from its start."
         )
     return notes
+
+
+def _seconds(table: pd.DataFrame, column: str, path: Path) -> list[float]:
+    cells = table.get(column, pd.Series("", table.index))
+    cells = cells.mask(lacks_value(cells), "0")
+    per_second = 1000 if heading_key(table.attrs["headings"].get(column, "")).endswith("ms") else 1
+    return [parse_number(cell, line, path) / per_second for line, cell in cells.items()]
 
 
 def _name_rows(table: pd.DataFrame) -> tuple[pd.Series, pd.Series]:

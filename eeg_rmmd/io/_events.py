@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import mne
@@ -14,14 +15,13 @@ import pandas as pd
 from .._core._errors import InputError, suggest
 from .._core._notes import Note
 from .._core._typing import Array
-from .._core._words import list_names, natural
-from ._marks import annotation_spans, is_bad_span, is_event
+from .._core._words import count, list_names, natural
+from ._marks import annotation_spans, classify, is_bad_span, is_event
 from ._metadata import as_numbers
-from ._triggers import find_pulses, trigger_channels
+from ._triggers import SAME_SECONDS, annotated_glitches, find_pulses, trigger_channels
 
 # Keys among an annotation's extras: the table that it came from, and the start of its columns.
 TABLE_MARK, COLUMN_MARK = "events_table", "column:"
-_SAME_SECONDS = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +96,11 @@ def unknown_event(word: str, found: Sequence[Events], where: str = "") -> str:
         )
     if hidden := [events.source for events in found if "not from" in events.source]:
         said += f" The events come from {hidden[0]}."
+    table = join_metadata(found)
+    for column, cells in () if table is None else table.items():
+        if word in set(map(_compact, map(str, cells.unique() if cells.dtype != object else cells))):
+            query = f"`{column}` == '{word}'"
+            return f'{said} It is a value in the column {column}: a contrast can take "{query}".'
     return said + suggest(word, counts)
 
 
@@ -168,7 +173,7 @@ def merge_simultaneous(events: Events, sfreq: float) -> Events:
     annotated, samples = events.samples[~events.triggered], events.samples.copy()
     if len(annotated) and events.triggered.any():
         nearest = np.rint(np.interp(samples, annotated, np.arange(len(annotated)))).astype(int)
-        same = events.triggered & (np.abs(annotated[nearest] - samples) <= _SAME_SECONDS * sfreq)
+        same = events.triggered & (np.abs(annotated[nearest] - samples) <= SAME_SECONDS * sfreq)
         samples[same] = annotated[nearest[same]]
     if len(np.unique(samples)) == len(events):
         return events
@@ -214,13 +219,22 @@ def _from_raw(raw: mne.io.BaseRaw, event_id: Mapping[str, int] | None) -> Events
     marks = raw.annotations
     notes: list[Note] = []
     labels = {str(code): str(name) for name, code in (event_id or {}).items()}
-    keep = [index for index, label in enumerate(marks.description) if is_event(label)]
-    starts, stops = (edges[keep] + raw.first_samp for edges in annotation_spans(raw))
-    texts = [str(marks.description[index]).strip() for index in keep]
+    every, spans = marks.extras, annotation_spans(raw)
+    keep = np.flatnonzero(classify(marks.description, is_event))
+    texts = [label.strip() for label in marks.description[keep].tolist()]
+    glitches = annotated_glitches(spans[0][keep], texts, raw.info["sfreq"])
+    if glitches.any() and not any(TABLE_MARK in extra for extra in every):
+        codes = list_names(sorted(set(compress(texts, glitches))), 5)
+        message = (
+            f"Not used: {count(int(glitches.sum()), 'annotation')} ({codes}) just before a code "
+            "that has all their bits, as when a trigger port's lines rise one after the other."
+        )
+        notes.append(Note("warning", "trigger glitches", "", message))
+        keep, texts = keep[~glitches], list(compress(texts, ~glitches))
+    starts, stops = (edges[keep] + raw.first_samp for edges in spans)
     # event_id may hold MNE's automatic numbers for these very names, which are not their codes.
     by_code = not any(_match(name, list(set(texts))) for name in labels.values())
-    names = [labels.get(_compact(text), text) if by_code else text for text in texts]
-    every = marks.extras
+    names = [labels.get(_compact(text), text) if labels and by_code else text for text in texts]
     extras = [dict(every[index]) for index in keep]
     tables = {str(extra.pop(TABLE_MARK)) for extra in extras if TABLE_MARK in extra}
     present = list(set(names))

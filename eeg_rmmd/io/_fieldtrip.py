@@ -18,7 +18,7 @@ from ..sensors._names import standard_names
 from ._clock import place_events
 from ._events import coded_events
 from ._matlab import as_list, as_name, as_rows
-from ._units import guess_volts
+from ._units import guess_volts, volts_per
 
 _NOSE_FIRST = ("ctf", "4d", "bti", "yokogawa", "eeglab", "als")
 
@@ -46,7 +46,7 @@ def read(path: Path, notes: list[Note]) -> Any:
     data = found[with_trials[0]]
     trials, times = _trials(data, "trial")
     info = _info(data, times[0])
-    scales = _scales(info, trials[0])
+    scales = _scales(data, info, trials[0])
     if len(trials) > 1:
         return _as_epochs(data, trials, times, info, scales, path.name, notes)
     raw = mne.io.RawArray(trials[0] * scales, info)
@@ -89,9 +89,7 @@ def _info(data: dict[str, Any], times: Array) -> mne.Info:
     sfreq = (len(times) - 1) / float(times[-1] - times[0])
     # FieldTrip itself trusts the times over fsample, which it keeps for old scripts.
     stated = float(_field(data, "fsample") or round(sfreq))
-    header = [as_list(_field(data, "hdr", key) or []) for key in ("label", "chantype")]
-    kinds = {str(name): str(kind).lower() for name, kind in zip(*header, strict=False)}
-    types = [_channel_type(name, kinds.get(name, "")) for name in names]
+    types = list(map(_channel_type, names, _from_header(data, "chantype")))
     info = mne.create_info(names, stated if abs(stated / sfreq - 1) < 1e-3 else sfreq, types)
 
     elec = data["elec"] if isinstance(data.get("elec"), dict) else {}
@@ -108,6 +106,13 @@ def _info(data: dict[str, Any], times: Array) -> mne.Info:
     return info
 
 
+def _from_header(data: dict[str, Any], key: str) -> list[str]:
+    """Return what the header of the original file says of each channel, or ""."""
+    header = (as_list(_field(data, "hdr", name) or []) for name in ("label", key))
+    said = {str(name): str(text).lower() for name, text in zip(*header, strict=False)}
+    return [said.get(str(name), "") for name in as_list(data["label"])]
+
+
 def _channel_type(name: str, kind: str) -> str:
     if kind in ("eog", "ecg", "emg"):
         return kind
@@ -116,16 +121,21 @@ def _channel_type(name: str, kind: str) -> str:
     return "stim" if "trigger" in kind else "eeg"
 
 
-def _scales(info: mne.Info, trial: Array) -> Array:
+def _scales(data: dict[str, Any], info: mne.Info, trial: Array) -> Array:
     """Return each channel's factor to volts, as a column."""
     is_eeg = np.array(info.get_channel_types()) == "eeg"
-    return np.where(is_eeg, guess_volts(trial[is_eeg].astype(float)), 1.0)[:, None]
+    guess = guess_volts(trial[is_eeg].astype(float))
+    # A header's V and µV often outlive a conversion, and the values tell those two apart.
+    stated = [volts_per(unit) for unit in _from_header(data, "chanunit")]
+    return np.where(is_eeg, [s if s in (1e-3, 1e-9) else guess for s in stated], 1.0)[:, None]
 
 
 def _as_evoked(name: str, data: dict[str, Any]) -> mne.Evoked:
     (average,), (times,) = _trials(data, "avg")
     info, nave = _info(data, times), int(np.max(data.get("dof", 1)))
-    return mne.EvokedArray(average * _scales(info, average), info, times[0], name, max(nave, 1))
+    return mne.EvokedArray(
+        average * _scales(data, info, average), info, times[0], name, max(nave, 1)
+    )
 
 
 def _as_epochs(
@@ -158,17 +168,24 @@ def _as_epochs(
         recorded = np.asarray(data["sampleinfo"])[:, 0].astype(int) - 1 - firsts
         # Data that were joined count their samples anew.
         samples = recorded if np.all(np.diff(recorded) > 0) and recorded[0] >= 0 else samples
-    names, metadata = _conditions(data.get("trialinfo"), len(trials), where, notes)
+    names, metadata = _conditions(_trialinfo(data, len(trials)), len(trials), where, notes)
     events, event_id = coded_events(samples, names)
     return mne.EpochsArray(
         signals * scales, info, events, start / sfreq, event_id, metadata=metadata
     )
 
 
+def _trialinfo(data: dict[str, Any], n_trials: int) -> Any:
+    """Return trialinfo, which older versions left in the further columns of cfg.trl."""
+    trl = _field(data, "cfg", "trl")
+    fits = isinstance(trl, np.ndarray) and trl.ndim == 2 and len(trl) == n_trials
+    return data.get("trialinfo", trl[:, 3:] if fits else None)
+
+
 def _conditions(
     trialinfo: Any, n_trials: int, where: str, notes: list[Note]
 ) -> tuple[list[str], pd.DataFrame | None]:
-    """Return the trials' names, from trialinfo's first column that repeats, and all of it."""
+    """Return the trials' names, from trialinfo's first column of codes, and all of it."""
     if trialinfo is None or (not isinstance(trialinfo, dict) and not np.size(trialinfo)):
         return ["unknown"] * n_trials, None
     cells = np.asarray(trialinfo)
@@ -181,7 +198,8 @@ def _conditions(
         return ["unknown"] * n_trials, None
     table = pd.DataFrame(cells.reshape(n_trials, -1))
     table.columns = [f"trialinfo_{number + 1}" for number in table.columns]
-    naming = next((name for name in table if 2 * table[name].nunique() <= n_trials), "trialinfo_1")
+    repeating = [name for name in table if 2 * table[name].nunique() <= n_trials]
+    naming = min(repeating, key=lambda name: table[name].nunique() < 2, default="trialinfo_1")
     if len(table.columns) > 1:
         message = f"The events of {where} are named by the column {naming}."
         notes.append(Note("info", "events", where, message))

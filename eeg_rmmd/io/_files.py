@@ -196,11 +196,11 @@ def events_table(path: Path) -> Path | None:
     """
     if tables := inherited(path, "events.tsv"):
         return tables[0]
-    for stem in (path.stem, subject_name(path)):
-        if (table := any_case(path.with_name(f"{stem}_events.tsv"))).is_file():
-            return table
-    table = any_case(path.with_name("events.tsv"))
-    if not table.is_file():
+    name = subject_name(path)
+    stems = path.stem, name, re.sub(r"_split-\d+", "", name)
+    if table := table_named(path, [f"{stem}{joint}events" for joint in "_-." for stem in stems]):
+        return table
+    if not (table := table_named(path, ["events"])):
         return None
     listing = _list(path.parent)
     alike = [file for file in listing.by_name.values() if file.suffix == path.suffix]
@@ -208,6 +208,26 @@ def events_table(path: Path) -> Path | None:
         alike = list(filter(is_recording, alike))
     others = {*listing.recordings, *alike} - {path, *_split_parts(path)}
     return None if others else table
+
+
+def table_named(path: Path, stems: list[str]) -> Path | None:
+    """Return the first events table beside a recording that has one of these names."""
+    beside = _list(path.parent).by_name
+    names = (stem + suffix for suffix in (".tsv", ".csv", ".txt") for stem in stems)
+    for table in (any_case(path.with_name(name)) for name in names if name.lower() in beside):
+        # Under other names than BIDS's, a stimulus program's log is as likely.
+        usual = f"_{table.name}".lower().endswith("_events.tsv")
+        if table.is_file() and (usual or _has_onsets(table)):
+            return table
+    return None
+
+
+def _has_onsets(table: Path) -> bool:
+    with table.open("rb") as stream:
+        head = stream.read(4096).replace(b"\0", b"").decode("ascii", errors="ignore")
+    return bool(
+        re.search(r'(?im)(^|[\t,;|])[ "]*onset\W*(_?m?s(ec|econds)?\b\W*)?([\t,;|]|$)', head)
+    )
 
 
 def inherited(path: Path, ending: str) -> list[Path]:

@@ -1,6 +1,7 @@
 """What an annotation is: an event, a mark of bad data, a break, or the recorder's own remark."""
 
 import re
+from collections.abc import Callable
 
 import mne
 import numpy as np
@@ -19,9 +20,21 @@ _BAD = re.compile(r"bad|comment/bad", re.IGNORECASE)
 _HOUSEKEEPING = re.compile(r"syncstatus/|marker/impedance|\+\d+\.\d+$|$", re.IGNORECASE)
 
 
+def classify(labels: Array, test: Callable[[str], bool]) -> Array:
+    """Return for which labels the test holds, asking once for each kind."""
+    listed = labels.tolist()
+    answers = {label: test(label) for label in set(listed)}
+    return np.array([answers[label] for label in listed], bool)
+
+
+def is_cut(label: str) -> bool:
+    """Return whether an annotation lies between two samples, whatever its duration."""
+    return bool(_CUT.match(label.strip()))
+
+
 def is_break(label: str) -> bool:
     """Return whether the samples on an annotation's two sides were not recorded in a row."""
-    return bool(_CUT.match(label.strip()) or _PAUSE.match(label.strip()))
+    return is_cut(label) or bool(_PAUSE.match(label.strip()))
 
 
 def is_bad_span(label: str) -> bool:
@@ -39,7 +52,7 @@ def annotation_spans(raw: mne.io.BaseRaw) -> tuple[Array, Array]:
     marks = raw.annotations
     start = (marks.onset - raw.first_time) * raw.info["sfreq"]
     stop = start + np.nan_to_num(marks.duration) * raw.info["sfreq"]
-    cut = np.array([bool(_CUT.match(label.strip())) for label in marks.description], bool)
+    cut = classify(marks.description, is_cut)
     # EEGLAB puts a cut halfway between two samples.
     start[cut] = stop[cut] = np.floor(start[cut] + 0.75)
     return np.rint(start).astype(int), np.rint(stop).astype(int)
@@ -47,7 +60,7 @@ def annotation_spans(raw: mne.io.BaseRaw) -> tuple[Array, Array]:
 
 def unbroken_edges(raw: mne.io.BaseRaw) -> list[int]:
     """Return the samples that bound the unbroken parts, so that nothing runs across a jump."""
-    breaks = np.array([is_break(label) for label in raw.annotations.description], bool)
+    breaks = classify(raw.annotations.description, is_break)
     starts, stops = annotation_spans(raw)
     edges = np.concatenate([[0, raw.n_times], starts[breaks], stops[breaks]])
     return np.unique(np.clip(edges, 0, raw.n_times)).tolist()

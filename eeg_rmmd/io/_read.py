@@ -12,7 +12,15 @@ from .._core._typing import PathLike
 from ._averages import as_averages, refuse_average
 from ._bids import add_sidecars
 from ._event_table import add_event_table
-from ._files import any_case, as_path, bids_root, events_table, header_file, is_shadow
+from ._files import (
+    as_path,
+    bids_root,
+    earlier_part,
+    events_table,
+    header_file,
+    is_shadow,
+    table_named,
+)
 from ._formats import read_format, truncated
 
 
@@ -88,13 +96,18 @@ def open_recording(path: Path) -> tuple[Any, list[Note]]:
 def _use_table(recording: Any, path: Path) -> list[Note]:
     table = events_table(path)
     if table and isinstance(recording, mne.io.BaseRaw):
+        if first := earlier_part(path):
+            raise InputError(
+                f"{path.name} is a later part of a split recording, and the onsets in {table.name} "
+                f"count from its start: give {first.name}."
+            )
         return add_event_table(recording, table)
     if table:
         message = f"{table.name} is not used, because epochs have their own events."
-    elif any_case(path.with_name("events.tsv")).is_file():
+    elif table := table_named(path, ["events"]):
         message = (
-            "events.tsv is not used, because its folder holds several recordings. If it belongs "
-            f"to {path.name}, name it {path.stem}_events.tsv."
+            f"{table.name} is not used, because its folder holds several recordings. If it belongs "
+            f"to {path.name}, name it {path.stem}_{table.name}."
         )
     else:
         return []

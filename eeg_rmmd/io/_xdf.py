@@ -1,6 +1,7 @@
 """Read the EEG and the markers of an XDF file, as Lab Streaming Layer's recorder saves it."""
 
 import logging
+import os
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from .._core._resources import check_memory
 from .._core._words import list_names
 from ._clock import Clock, fit_clock, mark_gaps, outside_notes, rate_notes
 from ._matlab import as_name
+from ._triggers import SAME_SECONDS, without_echoes
 from ._units import guess_volts, volts_per
 
 _TYPES = {"": "eeg", "eeg": "eeg", "exg": "eeg", "eog": "eog", "ecg": "ecg", "emg": "emg"}
@@ -35,7 +37,7 @@ def read(path: Path, notes: list[Note]) -> Any:
     eeg = _choose_stream(streams, path.name)
     if not eeg.get("footer"):
         message = f"{path.name} lacks its closing record: the recording may be truncated."
-        notes.append(Note("warning", "file", path.name, message))
+        notes.append(Note("info" if _is_whole(path) else "warning", "file", path.name, message))
     stated = _rate(eeg)
     clock = fit_clock(np.asarray(eeg["time_stamps"]), stated, path.name)
     raw = _as_raw(eeg, clock.sfreq)
@@ -48,6 +50,15 @@ def read(path: Path, notes: list[Note]) -> Any:
         message += f", and its markers are from {_names(markers)}"
     notes.append(Note("info", "streams", path.name, f"{message}."))
     return raw
+
+
+def _is_whole(path: Path) -> bool:
+    """Return whether a file ends where one of its chunks does. Each starts with its length."""
+    with path.open("rb") as stream:
+        stream.seek(4)
+        while (width := stream.read(1)) in (b"\1", b"\4", b"\x08"):
+            stream.seek(int.from_bytes(stream.read(width[0]), "little") % 2**40, os.SEEK_CUR)
+        return stream.tell() == path.stat().st_size
 
 
 def _child(node: Any, *tags: str) -> Any:
@@ -114,7 +125,7 @@ def _as_raw(stream: dict[str, Any], sfreq: float) -> mne.io.BaseRaw:
 
 def _annotate(raw: mne.io.BaseRaw, clock: Clock, streams: list[dict[str, Any]]) -> int:
     """Annotate the markers, and return how many fall where nothing was recorded."""
-    marks = []
+    sent = []
     for stream in streams:
         rows = stream["time_series"]
         labels = [
@@ -126,8 +137,8 @@ def _annotate(raw: mne.io.BaseRaw, clock: Clock, streams: list[dict[str, Any]]) 
                 "" if now in (earlier, "0") else now
                 for earlier, now in zip(["0", *labels], labels, strict=False)
             ]
-        marks += [mark for mark in zip(stream["time_stamps"], labels, strict=True) if mark[1]]
-    if not marks:
+        sent.append([mark for mark in zip(stream["time_stamps"], labels, strict=True) if mark[1]])
+    if not (marks := without_echoes(sent, SAME_SECONDS)):
         return 0
     stamps, names = map(np.array, zip(*marks, strict=True))
     samples = np.rint(np.interp(stamps, clock.times, np.arange(raw.n_times))).astype(int)

@@ -25,22 +25,22 @@ _OTHER_SIGNALS = {
     "a muscle channel": r".*emg.*|chin.*",
     "a trigger channel": (
         r"status|trig.*|sti[ _]?\d+|stim.*|mark(?!er[ _]?(index|type)).*|mkr.*|events?|sync.*"
-        r"|photic.*"
+        r"|photic.*|trg\d*|ttl\d*"
     ),
     "an auxiliary input": (
         r"(exg|ext|aux|bip|erg|gsr|eda|misc|dc|ana)[ _-]?\d*\b.*|(resp|temp|acc|gyro|photo).*"
-        r"|[xyz]_dir|s[ap]o2|etco2|ibi|bursts|suppr|(left|right)[ _]?ear|nose|nas?\d?|gnd|ground"
-        r"|audio|diode|cms|drl|(.*[ _.-])?aux(iliary)?\d*([ _.-].*)?"
+        r"|[xyz][ _]dir|s[ap]o2|etco2|ibi|bursts|suppr|(left|right)[ _]?ear|nose|nas?\d?|gnd|ground"
+        r"|audio|mic(rophone)?|light(sensor)?|diode|cms|drl|(.*[ _.-])?aux(iliary)?\d*([ _.-].*)?"
         r"|(analog|digital|other|optics).*"
         r"|mag(netometer)?[ _.-]?[xyz]|mot\..*|q(uaternion)?[ _]?[0-3wxyz]|ppg.*|skin.*|airflow"
     ),
     "a clock or a counter": (
         r"(.*[ _.-]|original|fw)?(time[ _-]?(stamps?)?|clock(time)?|counter|count|index)"
         r"([ _.(-].*)?|times|sec(ond)?s?|samples?([ _]?(n\w*|index|counter))?|pack(et|age).*"
-        r"|seq(uence)?\d*|frames?|epoch|marker[ _]?index"
+        r"|n?seq(uence)?\d*|(unix|lsl)[ _]?ts|frames?|epoch|marker[ _]?index"
     ),
     "the recorder's own state": (
-        r"batt.*|(cq|eq|hsi|pow|pm|imp(edance)?)[ _.-].*|raw_?cq|interpolated|validation.*|rssi"
+        r"batt.*|(cq|eq|hsi|pow|pm|imp(edance)?)[ _.-].*|raw[ _]?cq|interpolated|validation.*|rssi"
         r"|headbandon|fwbuffersize|highbitflex|saturation.*|.*quality.*|marker[ _]?type"
     ),
 }

@@ -15,7 +15,7 @@ from .._core._paths import user_path
 from .._core._words import list_names, natural
 from ..io._files import is_recording, is_shadow, recording_files, subject_name
 from ..io._formats import RECORDING_SUFFIXES
-from ._people import repeat_notes
+from ..io._people import repeat_notes
 from ._study import Study
 
 Recordings = dict[str, list[Path]]

@@ -121,7 +121,7 @@ def clean_trials(
         notes += average_warnings(names[reference].tolist(), electrodes.positions[reference])
     data, lead = (keep_in_place(part, trials, channels) for part in (data, lead))
     scalp = (electrodes.scalp & ~zero)[channels]
-    notes += duplicate_warnings(spread[trials][:, channels])
+    notes += duplicate_warnings(spread[trials][:, channels], tally.runs[tally.kept])
     notes += bridge_warnings(data, scalp, names[channels])
     notes += noise_warnings(data, scalp, names[channels], electrodes.positions[channels])
     if reference.any():

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._core._typing import Array
 from ..io._events import Events
-from ..io._marks import annotation_spans, is_bad_span, unbroken_edges
+from ..io._marks import annotation_spans, is_bad_span, is_cut, unbroken_edges
 from ._preparation import Preparation
 from ._window import Window, band_pass
 
@@ -148,5 +148,6 @@ def _mark_bad_epochs(
     per_epoch = epochs.get_annotations_per_epoch()
     for trial, row in enumerate(events.rows):
         for onset, duration, label, *_ in per_epoch[row]:
-            if is_bad_span(label) and onset <= last and onset + duration > first:
+            end = onset if is_cut(label) else onset + duration
+            if is_bad_span(label) and onset <= last and end > first:
                 reasons[trial] = f"of the annotation {str(label)!r}"

@@ -72,11 +72,15 @@ def noise_warnings(data: Array, scalp: Array, names: Array, positions: Array) ->
     return notes
 
 
-def duplicate_warnings(spread: Array) -> list[Note]:
+def duplicate_warnings(spread: Array, runs: Array) -> list[Note]:
     """Warn of copied trials, known by an equal peak-to-peak amplitude at every electrode."""
-    copies = len(spread) - len({row.tobytes() for row in spread})
     # Amplitudes are multiples of the amplifier's step, so a few can agree by chance.
-    if not copies or spread.shape[1] < _MIN_ELECTRODES:
+    enough = spread.shape[1] >= _MIN_ELECTRODES
+    copies = enough * (len(spread) - len({row.tobytes() for row in spread}))
+    # A run that was saved in another format has been rounded.
+    parts = [spread[runs == run] for run in np.unique(runs)]
+    rounded = sum(len(a) for i, a in enumerate(parts) if any(_alike(a, b) for b in parts[:i]))
+    if not (copies := max(copies, rounded)):
         return []
     message = (
         f"{count(copies, 'trial')} of {len(spread)} {'is a copy' if copies == 1 else 'are copies'} "
@@ -84,6 +88,13 @@ def duplicate_warnings(spread: Array) -> list[Note]:
         "that no run or epoch is given twice."
     )
     return [Note("warning", "copied trials", "", message)]
+
+
+def _alike(a: Array, b: Array) -> bool:
+    """Return whether two runs' amplitudes agree far better than those of neighbouring trials."""
+    if a.shape != b.shape or len(a) < 4:
+        return False
+    return bool(10 * np.median(np.abs(a - b)[:50]) < np.median(np.abs(np.diff(a[:50], axis=0))))
 
 
 def seed_warnings(trials: Trials, seed: str) -> list[Note]:

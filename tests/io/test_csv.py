@@ -160,3 +160,9 @@ def test_real_muse_runs(data_dir, as_stored, warned):
     assert (list(trials.ch_names), trials.sfreq, len(trials.data)) == (SITES, 256, 143 + 125)
     assert_allclose(trials.data[:143, :, 0], 1e-6 * table.loc[table["Marker"] == 1, SITES])
     assert warned(trials) == ""
+
+
+@pytest.mark.parametrize("idle", ["-1", "none", "-"])
+def test_what_a_marker_column_rests_at_is_no_event(tmp_path, idle):
+    muse().assign(Marker0=np.where(CODES, CODES.astype(str), idle)).to_csv(tmp_path / "s1.csv")
+    assert er.inspect_recording(tmp_path / "s1.csv").events == {"1": 4, "2": 4}

@@ -149,3 +149,22 @@ def test_xdf_files_that_cannot_be_read(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyxdf", None)
     with pytest.raises(er.InputError, match=r"pip install .*\[xdf\]"):
         er.read_recording(file)
+
+
+def test_xdf_markers_that_two_streams_send_count_once(tmp_path, as_stored, warned):
+    eeg = stream(1, "EEG", 100, STAMPS, SIGNALS.T, [(name, "EEG", "uV") for name in NAMES])
+    markers = (stream(n, "Markers", 0, STAMPS[[100 + n, 500 + n]], ["go"] * 2) for n in (2, 3))
+    # The closing record is optional.
+    content = b"XDF:" + b"".join(markers) + eeg[: eeg.rindex(b"<info>") - 11]
+    (tmp_path / "s1.xdf").write_bytes(content)
+    trials = as_stored(tmp_path / "s1.xdf")
+    assert (trials.onsets.tolist(), warned(trials)) == ([102, 502], "")
+    (tmp_path / "s1.xdf").write_bytes(content[:-27] + eeg[eeg.index(b"</info>") + 7 :][:500])
+    assert "may be truncated" in warned(as_stored(tmp_path / "s1.xdf"))
+
+
+def test_fieldtrip_with_codes_in_trl_and_a_unit_in_its_header(tmp_path, as_stored):
+    trl = np.column_stack([np.ones((6, 3)), np.full(6, 7), CONDITIONS])
+    header = {"label": cells(NAMES), "chanunit": cells(["mV"] * 3)}
+    savemat(tmp_path / "s1.mat", {"data": fieldtrip(TRIALS / 1e3, cfg={"trl": trl}, hdr=header)})
+    assert_allclose(as_stored(tmp_path / "s1.mat", events="2").data, 1e-6 * TRIALS[1::2, :, 20:51])

@@ -78,6 +78,71 @@ def test_a_line_that_holds_each_code_keeps_them_all():
     assert found(np.full(500, 256)) == ([], [])
 
 
+@given(st.lists(st.integers(1, 3), min_size=20, max_size=20), st.sampled_from([255, -1, 7]))
+def test_pulses_below_the_level_of_rest_may_repeat(codes, rest):
+    line = pulses(*([code] * 3 for code in codes), rest=rest)
+    assert found(line) == (AT.tolist(), list(map(str, codes)))
+
+
+def test_a_single_line_that_is_low_or_long():
+    assert found(pulses([0] * 3, rest=1)) == (AT.tolist(), ["0"] * 20)
+    assert found(pulses([1] * 90)) == (AT.tolist(), ["1"] * 20)
+
+
+@pytest.mark.parametrize("level", [256, 0xFF00, -32768])
+def test_an_unused_input_that_changes_halfway(level):
+    line = pulses([1] * 3, [2] * 3) + level * (np.arange(2200) > 1050)
+    assert found(line) == (AT.tolist(), list("12") * 10)
+
+
+def test_a_held_code_is_one_event_under_many_pulses():
+    line = pulses([1] * 3, [2] * 3) + 64 * (np.arange(2200) > 850)
+    assert found(line)[1] == [*"12" * 4, "64", *["65", "66"] * 6]
+
+
+def test_two_channels_with_the_same_codes_count_once(make_raw):
+    raw = make_raw(["C3", "C4", "Trigger", "Marker"], events=[])
+    raw[2:] = np.array([pulses([1], [2]), np.roll(pulses([1], [2]), 1)])
+    assert find_events(raw).samples.tolist() == AT.tolist()
+
+
+@pytest.mark.parametrize(("second", "ones"), [("3", 10), ("4", 20)])
+def test_glitches_that_were_stored_as_annotations(make_raw, load, warned, second, ones):
+    marks = [(at / 100, "S  1") for at in AT] + [
+        (at / 100 + 0.01, f"S  {second}") for at in AT[::2]
+    ]
+    trials = load(make_raw(events=marks), events="S1")
+    assert trials.onsets.tolist() == (AT[1::2] if ones == 10 else AT).tolist()
+    assert ("10 annotations (S  1)" in warned(trials)) == (ones == 10)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("s1_events.csv", "Onset;Condition\n1,5;a\n2,5;a"),
+        ("S1-EVENTS.TXT", "onset (ms)\tduration\ttype\n1500\t0\ta\n2500\t0\ta"),
+        ("events.csv", '"type","onset_s"\n"a",1.5\n"a",2.5'),
+    ],
+)
+def test_a_table_under_another_usual_name(folder, load, name, text):
+    (folder / name).write_text(text)
+    assert load(folder / "s1_raw.fif", events="a").onsets.tolist() == [150, 250]
+
+
+def test_a_log_without_onsets_is_no_events_table(folder):
+    (folder / "s1_events.csv").write_text("trial,stim_onset,key\n1,77.2,j\n")
+    assert er.inspect_recording(folder / "s1_raw.fif").events == {"1": 10, "2": 10}
+
+
+def test_a_value_given_as_a_name_gets_a_query_that_works(folder):
+    file = write_table(folder, AT / 100, type=["cue"] * 20, side=["l", "r"] * 10, ok=["yes"] * 20)
+    options = {"recording": file, "n_permutations": 99, "verbose": False}
+    with pytest.raises(er.InputError, match="`side` == 'l'"):
+        er.compare_conditions("l", "r", **options)
+    result = er.compare_conditions("`side` == 'l'", "side == 'r' and ok == TRUE", **options)
+    assert list(result.n_trials) == [10, 10]
+
+
 def test_a_markers_running_number_is_no_code(make_raw):
     raw = make_raw(["C3", "C4", "MarkerIndex", "MarkerType", "MarkerValueInt"], events=[])
     line = pulses([2], [1])

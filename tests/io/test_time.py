@@ -5,9 +5,10 @@ import mne
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.io import savemat
+from scipy.io import loadmat, savemat
 
 import eeg_rmmd as er
+from eeg_rmmd.io._clock import fit_clock
 
 MICROVOLTS = 10 * np.random.default_rng(0).standard_normal((3, 1200))
 NAMES = ["C3", "Cz", "C4"]
@@ -147,3 +148,51 @@ def test_a_run_with_the_name_of_a_part_is_a_run(make_raw, load, tmp_path):
     for seed, file in enumerate(files):
         make_raw(seed=seed).save(file, verbose="error")
     assert len(load(files).data) == 40
+
+
+def test_gaps_in_a_file_that_calls_itself_continuous(tmp_path, as_stored):
+    file = write_gapped(tmp_path / "s1.edf")
+    expected = as_stored(file)
+    file.write_bytes(file.read_bytes().replace(b"EDF+D", b"EDF+C"))
+    assert_allclose(as_stored(file).data, expected.data)
+
+
+def test_a_boundary_inside_an_eeglab_epoch(make_epochs, as_stored, tmp_path):
+    epochs, file = make_epochs(), tmp_path / "s1.set"
+    epochs.export(file, verbose="error")
+    header = {key: value for key, value in loadmat(file).items() if not key.startswith("_")}
+    # In the third epoch's window, after the fifth's, and between two epochs.
+    cuts = [("boundary", 71 * 2 + 30.5), ("boundary", 71 * 4 + 65.5), (-99.0, 71 * 7 + 0.5)]
+    savemat(file, header | {"event": np.array(cuts, [("type", "O"), ("latency", "O")])})
+    assert_allclose(as_stored(file).data, np.delete(as_stored(epochs).data, 2, 0), atol=1e-10)
+
+
+def test_a_boundarys_duration_costs_no_epoch(make_raw, load):
+    raw = make_raw()
+    raw.annotations.append(5.1, 8, "boundary")
+    epochs = mne.Epochs(raw, [[100 * s, 0, 1] for s in range(1, 21)], verbose="error")
+    assert load(epochs).onsets.tolist() == [100 * s for s in range(1, 21) if s != 5]
+
+
+def test_a_table_counts_from_the_first_part_of_a_split_fif(make_raw, load, tmp_path):
+    options = {"split_size": 2**20 + 60_000, "split_naming": "bids", "verbose": "error"}
+    parts = make_raw().save(tmp_path / "s1_eeg.fif", **options)
+    (tmp_path / "s1_events.tsv").write_text("onset\n2\n20\n")
+    assert load(parts).onsets.tolist() == [200, 2000]
+    with pytest.raises(er.InputError, match="give s1_split-01_eeg"):
+        load(parts[1])
+
+
+def test_one_run_in_two_formats_is_warned_of(make_raw, load, warned, tmp_path):
+    make_raw(NAMES).export(tmp_path / "s1.edf", verbose="error")
+    assert "20 trials of 40 are copies" in warned(load([make_raw(NAMES), tmp_path / "s1.edf"]))
+    assert "copies" not in warned(load([make_raw(NAMES, seed=1), tmp_path / "s1.edf"]))
+
+
+@pytest.mark.parametrize("burst", [1, 12])
+def test_a_short_loss_among_jittered_stamps_is_a_gap_and_a_stall_is_none(burst):
+    ticks = np.arange(6000) // burst
+    stamps = ticks * burst / 256 + np.random.default_rng(0).normal(0, 0.002, 6000)[ticks]
+    stamps[1200:1296] = stamps[1295]
+    clock = fit_clock(np.delete(stamps, np.s_[3600:3612]), None, "s1")
+    assert (clock.sfreq, clock.gaps.tolist()) == (256, [3600])

@@ -3,7 +3,7 @@
 import pytest
 
 import eeg_rmmd as er
-from eeg_rmmd.study._people import repeat_notes
+from eeg_rmmd.io._people import repeat_notes
 
 
 @pytest.mark.parametrize(
@@ -19,6 +19,13 @@ from eeg_rmmd.study._people import repeat_notes
         "Subject7-Day1 subject7-day2",
         "exp_subj04_drug exp_subj04_placebo exp_subj05_drug",
         "ben ben_clean",
+        "anna_1 anna_2",
+        "connor1 connor2 ben1",
+        "AB_a AB_b CD_a",
+        "anna_left anna_right ben_left ben_right",
+        "faces_s01 houses_s01 faces_s02",
+        "s01_2024-01-03 s01_2024-02-03 s02_2024-01-04",
+        "study_s01_1 study_s01_2 study_s02_1",
     ],
 )
 def test_names_of_one_person(names):
@@ -37,6 +44,10 @@ def test_names_of_one_person(names):
         "rest_1 rest_2 rest_3",
         "test1 test2 s1 s10",
         "2024-01-05 2024-01-06",
+        "young_1 young_2 old_1 old_2",
+        "oddball_1 oddball_2 oddball_3",
+        "berlin_1 berlin_5 paris_1 paris_7",
+        "anna_smith ben_smith anna_lee",
     ],
 )
 def test_names_of_different_people(names):
