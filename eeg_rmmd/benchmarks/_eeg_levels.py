@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from .._core._errors import InputError
+from ..contrast._comparison import Comparison
 from ..contrast._conditions import Conditions, load_conditions
-from ..contrast._result import Comparison
 from ..contrast._run import compare_conditions, compare_to_baseline, compare_trials
 from ..contrast._settings import ContrastSettings
 from ..contrast._time_run import compare_over_time
