@@ -1,42 +1,26 @@
 """The paper's experiment on four simulated subjects."""
 
-from pathlib import Path
+import dataclasses
 
 import numpy as np
 import pandas as pd
 
 from .._core._folders import check_folder, write_folder
+from .._core._notes import Note
 from .._core._paths import user_path
 from .._core._progress import progress
-from .._core._tsv import write_tsv
 from .._core._typing import PathLike
-from ..cohort._plot_subjects import (
-    CATEGORIZED_CAPTION,
-    FDR_CAPTION,
-    plot_fdr_across,
-    save_categorized_pages,
-    summarize_fdr,
-)
-from ..results import _html as html
-from ..subject._plot_groups import FDR_HEADINGS, FDR_MEANING
+from ..cohort._report import write_cohort_report
+from ..results._notes import notes_table
+from ..study._cohort import cohort_of
 from ..subject._result import SubjectResult
 from ..subject._run import analyze_subject
 from ..subject._text import warnings
-from ..viz._figure import offscreen, save_figure
 from ._simulate import simulate_subject
 
 # Subjects differ in how strongly they respond: each one's peak, in µV.
 SUBJECTS = {"simulated-1": 5.0, "simulated-2": 7.0, "simulated-3": 9.0, "simulated-4": 12.0}
 N_TRIALS, MONTAGE = 360, "biosemi64"
-_FILES = (
-    "electrodes.tsv",
-    "fdr.tsv",
-    "fdr.png",
-    "fdr.svg",
-    "topomap.png",
-    "topomap.svg",
-    "report.html",
-)
 
 
 def run_demo(
@@ -44,7 +28,7 @@ def run_demo(
 ) -> list[SubjectResult]:
     """Simulate and analyse the subjects, and write their results and figures into ``out``."""
     folder = user_path(out)
-    check_folder(folder, "demo", _FILES)
+    check_folder(folder, "demo", ["result.json", "report.html", "electrodes.tsv"])
     for name in SUBJECTS:
         check_folder(folder / name, "subject")
     seeds = np.random.SeedSequence(rng).generate_state(len(SUBJECTS)).tolist()
@@ -59,8 +43,19 @@ def run_demo(
         )
         result.save(folder / name)
         results.append(result)
+    cohort = cohort_of(results, f"{len(results)} simulated subjects", visual_field="left")
+    peaks = ", ".join(f"{peak:g}" for peak in SUBJECTS.values())
+    origin = (
+        f"{_introduction(results)} Its true peaks are {peaks} µV. The recordings come from "
+        "eeg_rmmd.simulate_subject: a dipole in a spherical head, among correlated 1/f activity, "
+        "alpha and blinks. They are not the paper's recordings, which are not public. "
+        f"This page repeats with: eeg-rmmd demo --rng {rng} --out DIR"
+    )
+    notes = [notes_table([Note("warning", "simulated", "", origin)]), cohort.notes]
+    cohort = dataclasses.replace(cohort, notes=pd.concat(notes, ignore_index=True))
     with write_folder(folder, "demo") as staging:
-        _write_overview(results, staging, rng)
+        cohort._write_data(staging)
+        write_cohort_report(cohort, staging, links=True)
     return results
 
 
@@ -68,61 +63,10 @@ def describe(results: list[SubjectResult]) -> str:
     """Return what was simulated, and what was found in each subject, a line each."""
     lines = [_introduction(results)]
     for result in results:
-        found = [
-            f"{m.upper()} {', '.join(names) or 'none'}" for m, names in result.categorized.items()
-        ]
-        lines.append(f"{result.name} ({SUBJECTS[result.name]:g} uV): {'; '.join(found)}")
-    return "\n".join([*lines, *(f"Warning: {message}" for message in _warnings(results))])
-
-
-def _write_overview(results: list[SubjectResult], folder: Path, rng: int) -> None:
-    electrodes, fdr = _stack(results, "electrodes"), _stack(results, "fdr")
-    write_tsv(electrodes, folder / "electrodes.tsv")
-    write_tsv(fdr, folder / "fdr.tsv")
-    positions = dict(zip(results[0].ch_names, results[0].positions, strict=True))
-    groups = dict(zip(electrodes["electrode"], electrodes["group"], strict=True))
-    seeds = electrodes["subject"].map({result.name: result.seed for result in results})
-    (topomap,) = save_categorized_pages(electrodes.assign(seed=seeds), positions, folder)
-    with offscreen():
-        figure = plot_fdr_across(fdr, groups, positions)
-        figure.suptitle(f"{len(results)} simulated subjects, left visual field")
-        shares = save_figure(figure, folder, "fdr")
-    subjects = pd.DataFrame(
-        {
-            "Subject's report": html.link(result.name, f"{result.name}/report.html"),
-            "True peak (µV)": SUBJECTS[result.name],
-            "Seed": result.seed,
-            **{m.upper(): ", ".join(names) or "none" for m, names in result.categorized.items()},
-        }
-        for result in results
-    )
-    means = summarize_fdr(fdr).replace({"measure": FDR_HEADINGS})
-    sections = {
-        "Finding": [
-            html.paragraph(_finding(results, fdr), lead=True),
-            html.alerts(_warnings(results)),
-            html.paragraph(_introduction(results)),
-            html.table(subjects),
-            html.image(topomap, f"Simulated data. {CATEGORIZED_CAPTION}"),
-        ],
-        "Groups and FDRs": [
-            html.image(shares, f"Simulated data. {FDR_CAPTION} {FDR_MEANING}"),
-            html.table(fdr.rename(columns=FDR_HEADINGS)),
-            html.details("Means and 95% intervals", html.table(means)),
-        ],
-        "Methods": [
-            html.paragraph(
-                "The recordings come from eeg_rmmd.simulate_subject: a dipole in the right visual "
-                "cortex of a spherical head, among correlated 1/f activity, alpha and blinks. They "
-                "are not the paper's recordings, which are not public. This page repeats with: "
-                f"eeg-rmmd demo --rng {rng} --out DIR"
-            ),
-            html.paragraph(
-                f"For {results[0].name}, and likewise the others: ", results[0].methods()
-            ),
-        ],
-    }
-    html.write_report(folder / "report.html", "Demo on simulated subjects", sections)
+        found = ", ".join(result.categorized["rmmd"]) or "none"
+        lines.append(f"{result.name} ({SUBJECTS[result.name]:g} µV): {found}")
+    lines += [f"Warning: {one.name}: {message}" for one in results for message in warnings(one)]
+    return "\n".join(lines)
 
 
 def _introduction(results: list[SubjectResult]) -> str:
@@ -132,28 +76,3 @@ def _introduction(results: list[SubjectResult]) -> str:
         f"({len(first.ch_names)} electrodes, {first.n_trials} trials, {len(first.times)} samples), "
         "so the response is over the right visual cortex."
     )
-
-
-def _finding(results: list[SubjectResult], fdr: pd.DataFrame) -> str:
-    sets = [result.categorized["rmmd"] for result in results]
-    shared = [name for name in sets[0] if all(name in names for names in sets)]
-    text = (
-        f"RMMD categorized electrodes in {sum(map(bool, sets))} of {len(sets)} simulated subjects"
-    )
-    text += f", and {', '.join(shared)} in all of them." if shared else "."
-    for method, rows in fdr[fdr["n_categorized"] > 0].groupby("method", sort=False):
-        total = rows["n_categorized"].sum()
-        inside = round(((1 - rows["fdr0"]) * rows["n_categorized"]).sum())
-        text += (
-            f" Of {str(method).upper()}'s {total} electrodes, {inside} are in the expected region."
-        )
-    return text
-
-
-def _warnings(results: list[SubjectResult]) -> list[str]:
-    return [f"{result.name}: {message}" for result in results for message in warnings(result)]
-
-
-def _stack(results: list[SubjectResult], table: str) -> pd.DataFrame:
-    tables = {result.name: getattr(result, table) for result in results}
-    return pd.concat(tables, names=["subject"]).reset_index("subject").reset_index(drop=True)

@@ -11,7 +11,6 @@ from .._core._errors import InputError, import_extra
 from ._local import Engine, Lost
 from ._settings import Slurm, StudySettings
 from ._slurm import Jobs
-from ._slurm import job_script as job_script
 
 _POLL_SECONDS = 1
 
