@@ -8,8 +8,12 @@ from .contrast._run import compare_to_baseline as compare_to_baseline
 from .contrast._time_result import TimeResolvedResult as TimeResolvedResult
 from .contrast._time_run import compare_over_time as compare_over_time
 from .io._read import read_recording as read_recording
+from .many._result import ManyResult as ManyResult
+from .many._run import compare_many as compare_many
 from .population._result import PopulationResult as PopulationResult
 from .population._run import compare_population as compare_population
+from .predictor._result import PredictorResult as PredictorResult
+from .predictor._run import relate_to as relate_to
 from .results._read import read_result as read_result
 from .sensors._anatomy import groups_from_anatomy as groups_from_anatomy
 from .sensors._groups import electrode_groups as electrode_groups

@@ -41,6 +41,20 @@ KINDS = {
         "contrast._time_run.run_over_time",
         chosen_by="over_time",
     ),
+    "many": Kind(
+        "many",
+        "many._result.ManyResult",
+        "many._settings.ManySettings",
+        "many._run.run_many",
+        chosen_by="conditions",
+    ),
+    "predictor": Kind(
+        "relate",
+        "predictor._result.PredictorResult",
+        "predictor._settings.PredictorSettings",
+        "predictor._run.run_predictor",
+        chosen_by="predictor",
+    ),
     "population": Kind("population", "population._result.PopulationResult"),
     "cohort": Kind("cohort", "cohort._result.CohortResult"),
 }

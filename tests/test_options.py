@@ -17,6 +17,8 @@ FUNCTIONS = {
     "subject": [er.analyze_subject],
     "contrast": [er.compare_conditions, er.compare_to_baseline],
     "time-resolved": [er.compare_over_time, er.compare_conditions, er.compare_to_baseline],
+    "many": [er.compare_many],
+    "predictor": [er.relate_to],
 }
 WITH_SETTINGS = [name for name, kind in KINDS.items() if kind.settings]
 # Python chooses these by which function is called.
@@ -25,6 +27,8 @@ IMPLIED = {"against_baseline"}
 STEPS = {
     "subject": ("", {}),
     "contrast": ("x", {"a": "a", "b": "b"}),
+    "many": ("x", {"conditions": ["a", "b", "c"]}),
+    "predictor": ("x", {"predictor": "rt"}),
     "time-resolved": ("x", {"a": "a", "b": "b", "over_time": True}),
 }
 

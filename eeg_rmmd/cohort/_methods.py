@@ -52,12 +52,18 @@ def _contrast(result: "CohortResult", name: str, said: set[str]) -> str:
     what = f"{a} ({span(rows['n_a'])} trials a subject) with {b} ({span(rows['n_b'])})"
     if settings.get("against_baseline"):
         what = f"each trial with its own baseline ({span(rows['n_a'])} trials a subject)"
+    if "conditions" in settings:
+        what = f"{joined(list(map(str, settings['conditions'])))}, for any difference among them"
+    if "predictor" in settings:
+        held = f", at equal {joined(settings['covariates'])}" if settings.get("covariates") else ""
+        what = f"trials by their {settings['predictor']}, for monotone and U-shaped relations{held}"
     sentences = [f"The contrast “{name}” compared {what}."]
     if name in result.analyses:
         tests = "the maximum mean discrepancy (MMD) and the regularized MMD (Danafar et al., 2013)"
         if "fused" in set(rows["method"]):
             views = joined(settings.get("views") or ["features"])
-            tests = f"a fused kernel test of the trials' {views} (Biggs et al., 2023), {tests}"
+            others = f", {tests}" * ("mmd" in set(rows["method"]))
+            tests = f"a fused kernel test of the trials' {views} (Biggs et al., 2023){others}"
         windows = (
             f" in sliding windows of {milliseconds(settings['window'])} ms"
             if settings.get("window")

@@ -70,19 +70,20 @@ def plot_frequency(result: "CohortResult", axes: Any, show: bool) -> Figure:
 def plot_contrast(result: "CohortResult", name: str | None, axes: Any, show: bool) -> Figure:
     """Draw the test that some subject has an effect, above the share of subjects who show it."""
     table = _choose(result.contrasts, "contrast", name)
-    figure, axs = get_axes(axes, (2, 2), (PAGE, 6.6))
+    width = len(methods := shown_methods(table))
+    figure, axs = get_axes(axes, (2, width), (PAGE * width / 2, 6.6))
     limits = evidence_limits(evidence(table["pvalue_corrected"]))
-    for column, method in enumerate(shown_methods(table)):
+    for column, method in enumerate(methods):
         rows, label = table[table["method"] == method], METHOD_NAMES[method]
         values, found = evidence(rows["pvalue_corrected"]), rows["significant"].to_numpy()
         tests = _draw(axs[column], result, rows, values, cmap=EVIDENCE, vlim=limits, marked=found)
         axs[column].set_title(f"{label}: {found.sum()} of {len(rows)} significant (ringed)")
-        shares = _draw(axs[2 + column], result, rows, rows["share"], cmap=BACKDROP, vlim=(0, 1))
-        axs[2 + column].set_title(
+        shares = _draw(axs[width + column], result, rows, rows["share"], cmap=BACKDROP, vlim=(0, 1))
+        axs[width + column].set_title(
             f"{label}: subjects tested alone (n = {span(rows['n_subjects'])})"
         )
-    add_colorbar(tests, axs[:2], "Evidence in some subject (−log₁₀ corrected p)", shrink=0.8)
-    add_colorbar(shares, axs[2:], "Share of subjects with an effect", shrink=0.8)
+    add_colorbar(tests, axs[:width], "Evidence in some subject (−log₁₀ corrected p)", shrink=0.8)
+    add_colorbar(shares, axs[width:], "Share of subjects with an effect", shrink=0.8)
     if axes is None:
         figure.suptitle(plain(table["contrast"].iloc[0], width=60))
     return finish(figure, show)

@@ -71,8 +71,8 @@ def in_population(result: "CohortResult", name: str) -> str:
 
 
 def shown_methods(rows: pd.DataFrame) -> list[str]:
-    """Return the method that leads a contrast's rows, and the one to show beside it."""
-    return ["fused", "rmmd"] if (rows["method"] == "fused").any() else ["rmmd", "mmd"]
+    """Return the method that leads a contrast's rows, and any that is shown beside it."""
+    return [method for method in _TESTS if (rows["method"] == method).any()][:2] or ["rmmd"]
 
 
 def warnings(result: "CohortResult") -> list[str]:

@@ -57,18 +57,23 @@ def mean_log_power(
     sfreq: float,
     passband: tuple[float, float],
     limits: tuple[float, float] = FREQUENCIES,
+    weights: Array | None = None,
 ) -> tuple[Array, Array]:
     """Return the frequencies, and the trials' mean power at them in dB of 1 µV²/Hz.
 
     ``trials`` is (n_trials, n_electrodes, n_times) in volts. The logarithm comes before the mean:
-    that of a mean power would fall with fewer trials.
+    that of a mean power would fall with fewer trials. ``weights``, (n_sums, n_trials), give
+    weighted sums in place of the mean.
     """
     freqs = np.fft.rfftfreq(trials.shape[-1], 1 / sfreq)
     low, high = max(passband[0], limits[0], 1e-9), min(passband[1], limits[1], 0.499 * sfreq)
     kept = (freqs >= low) & (freqs <= high)
-    total, step = np.zeros((trials.shape[1], kept.sum())), 2**20 // trials[0].size + 1
+    weights = np.full(len(trials), 1 / len(trials)) if weights is None else weights
+    total = np.zeros((*weights.shape[:-1], trials.shape[1], kept.sum()))
+    step = 2**20 // trials[0].size + 1
     for start in range(0, len(trials) if kept.any() else 0, step):
         power = 1e12 * periodogram(trials[start : start + step], sfreq)[1][..., kept]
         floor = 1e-12 * power.mean(axis=(0, 2))[:, np.newaxis] + 1e-300
-        total += 10 * np.log10(np.maximum(power, floor)).sum(axis=0)
-    return freqs[kept], total / len(trials)
+        decibels = 10 * np.log10(np.maximum(power, floor))
+        total += np.tensordot(weights[..., start : start + step], decibels, 1)
+    return freqs[kept], total

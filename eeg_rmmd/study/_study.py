@@ -43,6 +43,7 @@ _NOT_IN_SLURM = {
     for theirs, ours in (("partition", "queue"), ("time", "walltime"), ("mem", "memory"))
 }
 _CHOOSERS = [kind.chosen_by for kind in KINDS.values() if kind.chosen_by]
+_SWITCHES = [KINDS["time-resolved"].chosen_by]
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}")
 
 
@@ -205,18 +206,23 @@ def _check_contrast(table: Mapping[str, Any], given: Any) -> None:
     own = KINDS[contrast_kind(table)]
     fields = load(own.settings).model_fields
     hints = {
-        key: f"{key} is for {name} contrasts, which need {kind.chosen_by} = true."
-        if kind.chosen_by
-        else f"{key} does not go with {own.chosen_by}: leave one out."
+        key: f"{key} does not go with {own.chosen_by}: leave one out."
+        if own.chosen_by
+        else f"{key} is for {name} contrasts, which need {kind.chosen_by}"
+        + ("." if kind.chosen_by in load(kind.settings).model_fields else " = true.")
         for name, kind in KINDS.items()
         if kind.chosen_by or name == "contrast"
         for key in load(kind.settings).model_fields
     }
     if given is not table:
         hints |= dict.fromkeys(_CHOOSERS, "A contrast is of one kind in all subjects.")
-    _check_table(given, [*fields, *SIDE_KEYS, *(_CHOOSERS if given is table else ())], hints=hints)
-    for key in _CHOOSERS:
-        if key not in fields and not isinstance(given.get(key, False), bool):
+    # The other keys that choose a kind are options of that kind.
+    switches = [
+        key for key in _SWITCHES if given is table and ("a" in fields or not table.get(key))
+    ]
+    _check_table(given, [*fields, *(SIDE_KEYS if "a" in fields else ()), *switches], hints=hints)
+    for key in switches:
+        if not isinstance(given.get(key, False), bool):
             raise InputError(f"{key} is true or false, not {given[key]!r}.")
 
 

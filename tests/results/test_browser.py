@@ -25,6 +25,12 @@ KINDS = {
     "subject": lambda e, out: er.analyze_subject(e, visual_field="left", **QUICK).save(out),
     "contrast": lambda e, out: er.compare_conditions(e["a"], e["b"], **QUICK).save(out),
     "over-time": lambda e, out: er.compare_over_time(e["a"], e["b"], **QUICK).save(out),
+    "many": lambda e, out: er.compare_many(
+        {"a": e["a"], "odd b": e["b"][::2], "even b": e["b"][1::2]}, **QUICK
+    ).save(out),
+    "predictor": lambda e, out: er.relate_to(
+        e, e.events[:, 2] + e.selection % 3 / 4, covariates="trial", **QUICK
+    ).save(out),
     "population": lambda e, out: er.compare_population(cohort(), conditions=["a", "b"]).save(out),
     "study": lambda e, out: run_study(out),
     "awkward": lambda e, out: write_awkward_tables(out),

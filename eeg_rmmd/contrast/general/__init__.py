@@ -1,0 +1,1 @@
+"""What the analyses of several conditions and of a predictor share with each other."""

@@ -1,0 +1,1 @@
+"""Three or more conditions: whether any differ, and which."""
