@@ -139,10 +139,11 @@ def test_bad_epochs_get_their_cause(epochs):
 
 
 def test_the_command_saves_a_result_that_reads_back(result, epochs, tmp_path, capsys):
-    epochs.save(file := tmp_path / "s-epo.fif", fmt="double", verbose="error")
+    file, out = tmp_path / "s-epo.fif", tmp_path / "out"
+    epochs.save(file, fmt="double", verbose="error")
     flags = ["--condition=a", "--condition=b", "--condition=third=c"]
     flags += ["--tmax=0.4", "--n-permutations=199"]
-    assert main(["many", str(file), *flags, "--out", str(out := tmp_path / "out")]) == 0
+    assert main(["many", str(file), *flags, "--out", str(out)]) == 0
     read = er.read_result(out)
     assert read.differing == [("a", "third"), ("b", "third")]
     assert read.summary() in capsys.readouterr().out
@@ -176,7 +177,8 @@ def test_three_flicker_frequencies_are_told_apart_by_their_power(data_dir):
 
 def test_a_first_picture_differs_from_the_second_ones(data_dir):
     file = data_dir / "pictures" / "co2c0000337-epo.fif"
-    names, picks = ["S1/obj", "S2/match", "S2/nomatch"], ["Fz", "Cz", "Pz", "Oz", "P3", "P4", "PO7", "PO8"]
+    names = ["S1/obj", "S2/match", "S2/nomatch"]
+    picks = ["Fz", "Cz", "Pz", "Oz", "P3", "P4", "PO7", "PO8"]
     result = er.compare_many(names, recording=file, tmax=0.6, picks=picks, n_permutations=199)
     assert result.regions["significant"].all()
     assert ("S1/obj", "S2/match") in result.differing

@@ -146,9 +146,10 @@ def test_bad_values_get_their_cause(epochs, predictor, options, message):
 
 
 def test_the_command_saves_a_result_that_reads_back(result, epochs, tmp_path, capsys):
-    epochs.save(file := tmp_path / "s-epo.fif", fmt="double", verbose="error")
+    file, out = tmp_path / "s-epo.fif", tmp_path / "out"
+    epochs.save(file, fmt="double", verbose="error")
     flags = ["--predictor=x", "--tmax=0.4", "--n-permutations=199"]
-    assert main(["relate", str(file), *flags, "--out", str(out := tmp_path / "out")]) == 0
+    assert main(["relate", str(file), *flags, "--out", str(out)]) == 0
     read = er.read_result(out)
     assert read.summary() == result.summary()
     assert read.summary() in capsys.readouterr().out
