@@ -235,7 +235,7 @@ def method_sentences(result: "PopulationResult") -> list[str]:
     if result.groups and result.n_subjects[0] != result.n_subjects[1]:
         sentences.append(
             "If a clearly smaller group was also the more variable, each p-value was the larger of "
-            "that and a bootstrap p-value that allowed for unequal variances."
+            "that and one from permuting rescaled residuals, which allows for unequal variances."
         )
     test = "An F test" if result.any_differ else "Welch's t-test" if result.groups else "A t-test"
     correction = "the maximum statistic (Nichols and Holmes, 2002)"

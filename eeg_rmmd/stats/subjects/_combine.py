@@ -13,7 +13,7 @@ from scipy import special
 from ..._core._typing import Array
 from ..inference._corrections import correct_pvalues
 from ..inference._pvalues import TIE_MOMENTS, resampled_pvalue
-from ._designs import MIN_ARM, Arms, chunks, unequal_arms
+from ._designs import MIN_ARM, Arms, SkewedArms, chunks
 
 _CONSTANT = 1e-10  # a variance, as a share of the pooled one
 
@@ -65,7 +65,7 @@ def compare_subjects(
     """Compare two arms by a skew-corrected Welch's t, permuting whole subjects.
 
     The maximum corrects over electrodes. Where the smaller arm is the more variable, a p-value is
-    the larger of this one and that of `UnequalArms`.
+    the larger of this one and that of `SkewedArms`.
     """
     arms, pooled = Arms(len(a), len(b), n_permutations, rng), np.concatenate([a, b])
     sizes = arms.sizes(np.isfinite(pooled))
@@ -87,7 +87,7 @@ def compare_subjects(
 
     result.statistic[tested], scores = run(arms)
     nulls = [scores[:, 1:]]
-    if second := unequal_arms(arms, pooled):
+    if second := SkewedArms.if_needed(arms, pooled):
         nulls.append(run(second)[1][:, 1:])
     for column, tails in ((result.pvalue, nulls), (result.corrected, [n.max(0) for n in nulls])):
         column[tested] = np.max([resampled_pvalue(scores[:, 0], t, TIE_MOMENTS) for t in tails], 0)

@@ -6,7 +6,7 @@ electrode has NaN there. Every design's first relabelling is the observed one.
 
 import math
 from collections.abc import Callable, Iterator
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
 import numpy as np
 
@@ -122,21 +122,55 @@ class Arms:
 
 
 class UnequalArms(Arms):
-    """A second null for arms of equal means, of which the first is ``ratio`` times as variable.
+    """A second null, for arms of equal means of which the first is ``ratio`` times as variable.
 
     Permutation mixes the arms, and so is too liberal when the smaller is the more variable. Here
-    each arm is drawn anew from the residuals. A small sample of a skewed measure tends to miss its
-    tail, and then understates its spread and its skewness: so it borrows some of the other arm's
-    residuals, and the ratio is squared. No relabelling is the observed one.
+    the residuals are brought to one spread, permuted, and given their new arm's spread. No
+    relabelling is the observed one.
     """
 
     def __init__(self, arms: Arms, ratio: float) -> None:
         vars(self).update(vars(arms))
         self.ratio = ratio
 
+    @classmethod
+    def if_needed(cls, arms: Arms, values: Array) -> Self | None:
+        """Return this null if one arm is clearly the smaller, and also the more variable."""
+        if min(arms.m, arms.n) > _UNEVEN * max(arms.m, arms.n):
+            return None
+        a, b = (np.nanvar(arm, axis=0, ddof=1) for arm in np.split(values, [arms.m]))
+        if not (varies := np.minimum(a, b) > 1e-10 * (a + b)).any():
+            return None
+        ratio = math.exp(np.log(a[varies] / b[varies]).mean() / 2)
+        return cls(arms, ratio) if (ratio > 1) == (arms.m < arms.n) else None
+
+    def moments(self, values: Array) -> Moments:
+        """Prepare values of shape (n_subjects, n_components, n_electrodes, n_features)."""
+        m, n, permuted = self.m, self.n, super().moments(values)
+        # What one arm draws the other cannot, which narrows a difference of unequal weights.
+        stretch = math.sqrt((self.ratio**2 * n + m) * (m + n)) / (self.ratio * n + m)
+
+        def stretched(rows: slice) -> tuple[Array, Array]:
+            difference, variance = permuted(rows)
+            return stretch * difference, variance
+
+        return stretched
+
     def _pool(self, values: Array, m: int) -> Array:
         a, b = (arm - arm.mean(axis=0) for arm in np.split(values, [m]))
         return np.concatenate([a / self.ratio, b])
+
+    def _weights(self, keys: Array, m: int, from_observed: bool) -> Iterator[tuple[Array, float]]:
+        (first, _), second = super()._weights(keys, m, False)
+        yield from ((first, self.ratio), second)
+
+
+class SkewedArms(UnequalArms):
+    """That null for skewed measures, in which each arm is drawn anew from the residuals.
+
+    A small sample tends to miss the tail, and then understates its spread and its skewness. So it
+    borrows some of the other arm's residuals, and the ratio is squared.
+    """
 
     def _weights(self, keys: Array, m: int, from_observed: bool) -> Iterator[tuple[Array, float]]:
         n_rows, total = keys.shape
@@ -145,16 +179,6 @@ class UnequalArms(Arms):
             drawn = np.searchsorted(chances[:-1], keys[:, own]) + total * np.arange(n_rows)[:, None]
             counts = np.bincount(drawn.ravel(), minlength=keys.size).reshape(keys.shape)
             yield counts / own.sum(), scale
-
-
-def unequal_arms(arms: Arms, values: Array) -> UnequalArms | None:
-    """Return the second null, if one arm is clearly the smaller and also the more variable."""
-    a, b = (np.nanvar(arm, axis=0, ddof=1) for arm in np.split(values, [arms.m]))
-    varies = np.minimum(a, b) > 1e-10 * (a + b)
-    if min(arms.m, arms.n) > _UNEVEN * max(arms.m, arms.n) or not varies.any():
-        return None
-    ratio = math.exp(np.log(a[varies] / b[varies]).mean() / 2)
-    return UnequalArms(arms, ratio) if (ratio > 1) == (arms.m < arms.n) else None
 
 
 def chunks(n_rows: int, n_values: int) -> Iterator[slice]:

@@ -17,7 +17,7 @@ from ..inference._clusters import largest_masses, observed_clusters
 from ..inference._evidence import normal_scores
 from ..inference._pvalues import TIE_SINGLE, max_pvalues, resampled_pvalue
 from ._bank import Bank
-from ._designs import Arms, Signs, chunks, unequal_arms
+from ._designs import Arms, Signs, UnequalArms, chunks
 
 _TINY = np.float32(1e-30)
 # What a normal score loses in any view but the first, which so keeps three quarters of alpha.
@@ -220,7 +220,7 @@ def _scores(statistics: Array) -> Array:
 
 
 def _second_null(design: Signs | Arms, values: Array) -> Arms | None:
-    return unequal_arms(design, values) if isinstance(design, Arms) else None
+    return UnequalArms.if_needed(design, values) if isinstance(design, Arms) else None
 
 
 def _normalized(values: Array) -> Array:
