@@ -6,7 +6,7 @@ import numpy as np
 
 from .._core._errors import InputError
 from .._core._notes import Note
-from ..results._signed import SPECTRUM, SignedMap
+from ..results._signed import SignedMap
 from ..stats.subjects._bank import make_bank
 from ..stats.subjects._population import View
 from ._sample import Sample
@@ -24,9 +24,8 @@ def testable(sample: Sample) -> Sample:
             "Power is always above zero, so it cannot be tested against it. Give two conditions, "
             "weights that sum to zero, or power that was set against its baseline."
         )
-    return dataclasses.replace(
-        sample, maps={k: m for k, m in sample.maps.items() if k != SPECTRUM or k == main}
-    )
+    maps = {view: one for view, one in sample.maps.items() if one.unit != "dB"}
+    return dataclasses.replace(sample, maps=maps)
 
 
 def view_of(sample: Sample, one: SignedMap) -> View:
