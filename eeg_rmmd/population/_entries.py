@@ -3,6 +3,7 @@
 import dataclasses
 import hashlib
 import math
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -54,7 +55,7 @@ def load_entry(source: Any, settings: PopulationSettings) -> Entry:
     if isinstance(source, Entry):
         return source
     path, name = as_path(source), subject_name(source)
-    name = "" if name == "subject" else name
+    name = "" if name == "subject" else re.sub("[-_]ave$", "", name)
     if path and (path.name == "result.json" or (path / "result.json").is_file()):
         source = read_result(path)
     if isinstance(source, StoredResult):
@@ -106,7 +107,10 @@ def _of_signals(source: Any, name: str, settings: PopulationSettings) -> Entry:
         trials.notes,
         _person(first.info),
         trials.epoch_span,
-        {step: read(first) for step, read in _PREPARATION.items()},
+        {
+            step: read(source if isinstance(source, mne.Evoked) else first)
+            for step, read in _PREPARATION.items()
+        },
         runs[0].continuous,
     )
 

@@ -97,7 +97,9 @@ def test_single_trials_and_mnes_power_show_an_induced_effect(made):
     ways = {
         "spectrum": lambda e: e.compute_psd(fmin=2, fmax=40).average(),
         "trials' spectra": lambda e: e.compute_psd(fmin=2, fmax=40),
-        "time-frequency": lambda e: e.compute_tfr("morlet", [10, 20, 30], n_cycles=2, average=True),
+        "time-frequency": lambda e: e.compute_tfr(
+            "morlet", [10, 20, 30], n_cycles=[2, 4, 6], average=True
+        ),
         "trials": lambda e: e,
     }
     for name, way in ways.items():

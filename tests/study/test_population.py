@@ -10,7 +10,7 @@ from eeg_rmmd.study import _work
 
 PICKS = ["Fz", "Pz", "O2"]
 QUICK = {"categorize": False, "subject_reports": False, "n_permutations": 39}
-APART = {"a_files": "*_post*", "b_files": "*_pre*"}
+APART = {"a_files": "*-post_*", "b_files": "*-pre_*"}
 
 
 @pytest.fixture(scope="module")

@@ -15,7 +15,7 @@ from scipy import special
 from ..._core._typing import Array
 from ..inference._clusters import largest_masses, observed_clusters
 from ..inference._evidence import normal_scores
-from ..inference._pvalues import TIE_SINGLE, max_pvalues, resampled_pvalue
+from ..inference._pvalues import TIE_ENGINE, TIE_SINGLE, max_pvalues, resampled_pvalue
 from ._bank import Bank
 from ._designs import Arms, Signs, UnequalArms, chunks
 
@@ -112,7 +112,7 @@ def scan_points(
 
     moments = design.moments(values)
     z = scores(*moments(slice(0, 1)))[0]
-    t, least = as_t(z), np.abs(z) - TIE_SINGLE * (1 + np.abs(z))
+    t, least = as_t(z), np.abs(z) - TIE_ENGINE * (1 + np.abs(z))
     dof = n_components * (sizes - 1).sum(axis=0)
     critical = np.sqrt(special.fdtri(n_components, dof, 1 - (cluster_alpha or alpha)))
     number, masses = _signed_clusters(t / critical, edges, 1)
@@ -151,6 +151,7 @@ def _scan(view: View, regions: Sequence[Array], design: Signs | Arms) -> tuple[A
     of_features = design.moments(view.bank.apply(values))
     of_points = design.moments(values.reshape(*values.shape[:3], -1))
     families = view.bank.families
+    n = design.sizes(np.isfinite(values[:, 0, :, 0, 0])).T.astype(np.float32)
     pooling = np.eye(families.max() + 1, dtype=np.float32)[families]
     pooling /= pooling.sum(axis=0)
     members = np.stack([np.isin(np.arange(values.shape[2]), region) for region in regions])
@@ -159,7 +160,13 @@ def _scan(view: View, regions: Sequence[Array], design: Signs | Arms) -> tuple[A
         difference, variance = of_features(rows)
         raw = np.einsum("rkef,rkef->ref", difference, difference)
         # A few subjects give a poor variance. Features of one width share theirs.
-        squares = raw / (variance @ pooling + _TINY)[..., families]
+        pooled = variance @ pooling + _TINY
+        if not design.studentized:
+            # About zero, the variance holds the effect too. One that fills the whole window would
+            # stop at z² = n, so it is taken out, but only as the subjects near full agreement.
+            agreement = np.square((raw @ pooling) / (n * pooled))
+            pooled = pooled * np.maximum(1 - agreement * agreement, 1e-3)
+        squares = raw / pooled[..., families]
         if rows.start == 0:
             observed = squares[0].argmax(axis=-1), raw[0].astype(float), variance[0].astype(float)
             best = np.array(list(map(view.bank.fit, *observed)))

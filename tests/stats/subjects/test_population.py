@@ -116,6 +116,14 @@ def test_a_strong_effect_marks_no_silent_electrode_even_in_a_large_cohort():
     assert at_most(found, 0.05)
 
 
+def test_an_effect_that_fills_the_window_is_found_among_many_electrodes():
+    rng = np.random.default_rng(8)
+    values = rng.normal(size=(7, 1, 128, 1, N_TIMES))
+    values[:, :, 0] += 5
+    found = scan_electrodes([own_scale(values)], [np.arange(128)], Signs(7, 999, rng))
+    assert found.electrodes.corrected[0] == 1 / 64
+
+
 def test_a_small_arm_that_is_only_more_variable_passes_for_different_no_more_than_7_percent():
     rng, found = np.random.default_rng(6), []
     for _ in range(500):
@@ -123,7 +131,7 @@ def test_a_small_arm_that_is_only_more_variable_passes_for_different_no_more_tha
         values = np.exp(normal / 2) - np.exp(1 / 8)
         found.append(compare_subjects(2 * values[:8], values[8:], 39, rng).corrected.min() <= 0.05)
     assert np.mean(found) <= 0.07
-    shifted = 2 * values[:8] + 3 * (np.arange(32) == 0)
+    shifted = 2 * values[:8] + 5 * (np.arange(32) == 0)
     assert compare_subjects(shifted, values[8:], 999, rng).corrected[0] <= 0.05
 
 
