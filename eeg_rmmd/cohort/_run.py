@@ -11,8 +11,8 @@ import pandas as pd
 
 from .._core._notes import Note
 from .._core._typing import Array
+from ..population._align import mean_positions
 from ..population._result import PopulationResult
-from ..population._sample import mean_positions
 from ..results._notes import notes_table
 from ..results._storage import provenance
 from ..stats.subjects._designs import MIN_ARM
