@@ -32,7 +32,7 @@ def _names(text: str) -> list[str] | None:
     subjects=Flag("Their names.  [default: the files']", "S1,S2", type=str | None, parse=_names),
     fmin=Flag("The lowest frequency in single trials' spectra.  [default: 2]", "HZ"),
     fmax=Flag("The highest.  [default: 45]", "HZ"),
-    spectrum=Flag("Test single trials' spectra too."),
+    views=Flag("Test only this in single trials.", "waveform|spectrum", "--view", Names),
     correction=Flag("For the tests at each time or frequency."),
 )
 def population(

@@ -10,11 +10,13 @@ from .._core._errors import InputError
 from .._core._notes import Note
 from .._core._typing import Array
 from .._core._words import count, list_names
+from ..io._people import repeated
 from ..results._signed import SignedMap
 from ..stats.inference._reach import shortfall
 from ..stats.subjects._designs import MIN_ARM, Arms, Signs
 from ._entries import Entry, fingerprint
 from ._settings import PopulationSettings
+from ._text import EVERYONE
 
 # A subject's entries, one from each list.
 Rows = Sequence[Sequence[Entry]]
@@ -77,10 +79,10 @@ def check_people(rows: Rows, names: list[str], sizes: Sequence[int], named: bool
                 )
     people = [entries[0].person for entries in rows]
     # Anonymized recordings all carry one code.
-    codes = people if len(set(people)) > 1 else [_code(entries[0]) for entries in rows]
-    if twice := _repeats(codes, names):
+    twice = _repeats(people, names) if len(set(people)) > 1 else []
+    if twice := twice or repeated([entries[0].name for entries in rows if entries[0].name]):
         message = (
-            f"{list_names(twice, 4)} carry the same subject code. If they are the same person, "
+            f"{list_names(twice, 4)} look like the same person, by name or code. If they are, "
             "the p-values are wrong: give each person once, and compare sessions as paired lists."
         )
         notes.append(Note("warning", "repeated subjects", "", message))
@@ -125,7 +127,7 @@ def entry_notes(rows: Rows, names: list[str]) -> Iterator[Note]:
         for note in dict.fromkeys(note for entry in entries for note in entry.notes):
             said[note].append(name)
     for note, who in said.items():
-        item = "all subjects" if len(who) == len(names) else list_names(who)
+        item = EVERYONE if len(who) == len(names) else list_names(who)
         yield Note(note.level, "subject", item, note.message)
     unlike: dict[str, list[str]] = defaultdict(list)
     for (first, *others), name in zip(rows, names, strict=True):

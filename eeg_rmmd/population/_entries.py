@@ -146,7 +146,7 @@ def signed_trials(
         variance=variance,
         unit=trials.unit,
     )
-    if not trials.averaged and settings.spectrum:
+    if not trials.averaged and views.SPECTRUM in (settings.views or [views.SPECTRUM]):
         low, high = views.FREQUENCIES
         limits = low if settings.fmin is None else settings.fmin, settings.fmax or high
         spectra = [
@@ -155,7 +155,7 @@ def signed_trials(
         ]
         maps[views.SPECTRUM] = views.spectrum_map(np.stack([p for _, p in spectra]), spectra[0][0])
     n_trials = [int(counts[mask].sum()) for mask in masks]
-    return Signed(names, n_trials, list(trials.ch_names), trials.positions, maps)
+    return Signed(names, n_trials, list(trials.ch_names), trials.positions, _chosen(maps, settings))
 
 
 def _of_power(power: Any, name: str, settings: PopulationSettings) -> Entry:
@@ -190,7 +190,7 @@ def _of_power(power: Any, name: str, settings: PopulationSettings) -> Entry:
         [n_trials],
         names,
         electrodes.positions[electrodes.analysed],
-        {view: _cropped(whole, settings)},
+        _chosen({view: _cropped(whole, settings)}, settings),
     )
     inputs = _inputs(name or f"{type(power).__name__} object", signed)
     return Entry(signed, name, origin, inputs, tuple(electrodes.notes), _person(power.info))
@@ -214,13 +214,12 @@ def _of_result(result: Any, settings: PopulationSettings) -> Entry:
     electrodes = choose_electrodes({result.name: channels}, settings)
     kept = [channels.index[name] for name in np.compress(electrodes.analysed, electrodes.names)]
     maps: dict[str, SignedMap] = {}
-    for view, whole in signed.maps.items():
+    for view, whole in _chosen(signed.maps, settings).items():
         variance = None if whole.variance is None else whole.variance[np.ix_(rows, kept)]
         part = dataclasses.replace(whole, values=whole.values[rows][:, kept], variance=variance)
         maps[view] = _cropped(part, settings, from_zero=False)
         # The other views are of the result's whole window.
-        narrowed = _n_tested(maps[view]) < _n_tested(whole)
-        if narrowed or not settings.spectrum:
+        if _n_tested(maps[view]) < _n_tested(whole):
             break
     signed = Signed(
         [signed.conditions[row] for row in rows],
@@ -233,6 +232,20 @@ def _of_result(result: Any, settings: PopulationSettings) -> Entry:
     name = "" if result.name == "subject" else result.name
     used = {step: result.settings.get(step) for step in _OF_SIGNALS if step != "events"}
     return Entry(signed, name, "result", _inputs(result.name, signed), notes, preparation=used)
+
+
+def _chosen(maps: dict[str, SignedMap], settings: PopulationSettings) -> dict[str, SignedMap]:
+    chosen = {
+        view: one
+        for view, one in maps.items()
+        if view in (settings.views or maps) and one.values.size
+    }
+    if not chosen:
+        raise InputError(
+            f"These data give no {' or '.join(settings.views or maps)}. A spectrum needs single "
+            "trials, and a window long enough for a frequency between fmin and fmax."
+        )
+    return chosen
 
 
 def _cropped(

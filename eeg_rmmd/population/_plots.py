@@ -29,7 +29,8 @@ def plot_overview(result: "PopulationResult", electrode: str | None, show: bool)
     """Draw one electrode's curves and subjects, above maps at the peaks."""
     row = result._row(electrode)
     view, figure = row["view"], new_figure((PAGE, 4.9))
-    top, bottom = map(figure.add_subfigure, figure.add_gridspec(2, 1, height_ratios=[3, 1.9]))
+    rows = figure.add_gridspec(2, 1, height_ratios=[3, 1.9])
+    top, bottom = (figure.add_subfigure(rows[index]) for index in (0, 1))
     n_curves = _n_rows(result, view)
     *curves, dots = top.subplots(1, n_curves + 1, width_ratios=[4 / n_curves] * n_curves + [1.2])
     if handles := _draw_electrode(result, view, row.name, curves):

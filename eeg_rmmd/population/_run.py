@@ -72,8 +72,8 @@ def compare_population(
         The subjects' names; for two groups, those of ``a`` first. By default, their files' names.
     fmin, fmax : float or None
         The frequencies to test: by default 2 to 45 Hz of single trials, and all of a spectrum.
-    spectrum : bool
-        Whether single trials' spectra are tested together with their waveforms.
+    views : "waveform", "spectrum", or None
+        What to test in single trials or results. By default both, and the waveform counts more.
     regions : dict or None
         Names with lists of electrodes. Each set gets one joint test, like the whole scalp.
     correction : {"max", "cluster"}

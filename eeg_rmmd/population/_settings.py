@@ -23,10 +23,10 @@ class PopulationSettings(Preparation):
     subjects: tuple[str, ...] | None = None
     fmin: NonNegativeFloat | None = None
     fmax: NonNegativeFloat | None = None
-    spectrum: bool = True
+    views: tuple[Literal["waveform", "spectrum"], ...] | None = None
     regions: dict[str, tuple[str, ...]] | None = None
     correction: Literal["max", "cluster"] = "max"
-    cluster_alpha: float = Field(0.05, gt=0, lt=0.5)
+    cluster_alpha: float = Field(default=0.05, gt=0, lt=0.5)
     n_permutations: PositiveInt = 9999
     alpha: float = 0.05
     rng: Any = 0
@@ -43,7 +43,7 @@ class PopulationSettings(Preparation):
         open_ends = [key for key in ("tmin", "tmax") if options.get(key) in (None, math.inf)]
         return {key: value for key, value in options.items() if key not in open_ends}
 
-    @field_validator("conditions", "subjects", mode="before")
+    @field_validator("conditions", "subjects", "views", mode="before")
     @classmethod
     def _as_texts(cls, value: Any) -> Any:
         if value is None or isinstance(value, Mapping):
@@ -55,7 +55,7 @@ class PopulationSettings(Preparation):
     def _check_tests(self) -> Self:
         if self.fmin is not None and self.fmax is not None and self.fmin > self.fmax:
             raise ValueError(f"fmin ({self.fmin:g} Hz) must not be above fmax ({self.fmax:g} Hz).")
-        for option in ("conditions", "labels"):
+        for option in ("conditions", "labels", "views"):
             names = getattr(self, option)
             if names is not None and (not names or len(set(names)) < len(names)):
                 raise ValueError(f"{option} must name each once, and has {list(names)}.")

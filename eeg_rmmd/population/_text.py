@@ -12,6 +12,7 @@ from ..results._signed import SPECTRUM, TIME_FREQUENCY, WAVEFORM
 if TYPE_CHECKING:
     from ._result import PopulationResult
 
+EVERYONE = "all subjects"  # whom a note concerns
 _MOST_STRETCHES = 3
 _POINTS = {WAVEFORM: "time", SPECTRUM: "frequency", TIME_FREQUENCY: "time and frequency"}
 OPTIMISTIC = (
@@ -142,7 +143,7 @@ def details(result: "PopulationResult") -> list[str]:
 def warnings(result: "PopulationResult") -> list[str]:
     """Return the warnings about the cohort, and one that points to the subjects' own."""
     notes = result.notes[result.notes["level"] == "warning"]
-    own = notes["kind"] == "subject"
+    own = (notes["kind"] == "subject") & (notes["item"] != EVERYONE)
     messages = list(dict.fromkeys(notes.loc[~own, "message"]))
     if own.any():
         names = list(dict.fromkeys(notes.loc[own, "item"]))

@@ -93,7 +93,8 @@ def test_two_groups_are_compared_on_their_within_subject_difference(made):
 
 def test_single_trials_and_mnes_power_show_an_induced_effect(made):
     a, b = made.epochs(alpha=3, n=10), made.epochs(n=10)
-    assert er.compare_population(a, b, spectrum=False).views == ["waveform"]
+    assert er.compare_population(a, b, views="waveform").views == ["waveform"]
+    assert er.compare_population(a, b, views="spectrum").significant == ["O1"]
     ways = {
         "spectrum": lambda e: e.compute_psd(fmin=2, fmax=40).average(),
         "trials' spectra": lambda e: e.compute_psd(fmin=2, fmax=40),

@@ -1,12 +1,14 @@
 """A study's tests in the population, and contrasts over time and between recordings."""
 
 import html
+import json
 
 import pandas as pd
 import pytest
 
 import eeg_rmmd as er
 from eeg_rmmd.study import _work
+from eeg_rmmd.study._records import RECORD
 
 PICKS = ["Fz", "Pz", "O2"]
 QUICK = {"categorize": False, "subject_reports": False, "n_permutations": 39}
@@ -104,3 +106,29 @@ def test_conditions_can_lie_in_separate_files_or_sessions(data, tmp_path, no_fig
     ):
         with pytest.raises(er.InputError, match=message):
             run(data, tmp_path / "bad", contrast, files)
+
+
+@pytest.mark.parametrize(
+    ("contrast", "views"),
+    [
+        ({"a": "b", "against_baseline": True, "tmin": 0.05, "tmax": 0.2}, ["waveform", "spectrum"]),
+        ({"a": "b", "against_baseline": True, "over_time": True}, ["waveform"]),
+        ({"a": "b", "b": "a", "features": "band_power", "bands": {"x": [8, 13]}}, ["spectrum"]),
+    ],
+)
+def test_other_forms_of_contrast_reach_the_population(data, tmp_path, no_figures, contrast, views):
+    found = run(data, tmp_path, contrast, files="s[0-5]*.fif").population["x"]
+    assert (found.views, found.n_subjects) == (views, [6])
+
+
+def test_a_folder_of_an_earlier_release_is_redone_once(data, tmp_path, no_figures):
+    study = QUICK | {"files": str(data / "s0*.fif"), "contrasts": {"x": {"a": "b", "b": "a"}}}
+    er.run_study(study, out=tmp_path, engine="serial")
+    file = tmp_path / "s0" / "contrast-x" / RECORD
+    record = json.loads(file.read_bytes())
+    record["key"]["version"] = "0.1.0"
+    del record["summary"]["settings"]
+    file.write_text(json.dumps(record), encoding="utf-8")
+    assert er.plan_study(study, out=tmp_path)["reason"].tolist() == ["made by version 0.1.0"]
+    assert not er.run_study(study, out=tmp_path, engine="serial").failed
+    assert not er.plan_study(study, out=tmp_path)["run"].any()

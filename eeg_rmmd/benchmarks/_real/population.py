@@ -53,7 +53,7 @@ def measure(data: Path, runner: Runner, n_repetitions: int | None) -> dict[str, 
         runner.repeat(
             _false_findings,
             [{"cohort": name, "case": case} for case in (*_CASES, _ARMS)],
-            n_repetitions or (1000 if name == "numbers" else 300),
+            n_repetitions or (800 if name == "numbers" else 100),
             label=f"False findings, {name}",
             shared={"subjects": cohorts[name], "adjacent": neighbours(cohorts[name][0].positions)},
         )
@@ -63,7 +63,7 @@ def measure(data: Path, runner: Runner, n_repetitions: int | None) -> dict[str, 
         runner.repeat(
             _power,
             [{"task": name}],
-            n_repetitions or (150 if task.cohort == "numbers" else 45),
+            n_repetitions or (100 if task.cohort == "numbers" else 40),
             label=f"Power, {name}",
             shared={"subjects": cohorts[task.cohort]},
         )
@@ -212,7 +212,7 @@ def _timed(test: Any, n_subjects: int, file: str) -> None:
                 _cluster_test(data, adjacent, n_flips)
                 stamps.append(time.process_time())
             few, many = np.diff(stamps)
-            seconds = few + (many - few) / 40 * 9997
+            seconds = float(few + (many - few) / 40 * 9997)
         else:
             a, b = (
                 [
