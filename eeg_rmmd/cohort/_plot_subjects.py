@@ -1,7 +1,6 @@
 """The paper's figures 6 and 7 across subjects, from small tables."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from scipy import stats
 from .._core._typing import Array
 from ..subject._plot_categorized import add_similarity_bar, draw_categorized, legend_handles
 from ..subject._plot_groups import SHARE_PLACES, SHARES, draw_groups, legend_below, set_up_shares
-from ..viz._figure import finish, get_axes, offscreen, save_figure, styled
+from ..viz._figure import finish, get_axes, styled
 from ..viz._head import head_inches
 from ..viz._style import GREY, INK, METHOD_COLORS, METHOD_LABELS, METHOD_MARKERS, PAGE, plain
 
@@ -63,26 +62,6 @@ def plot_categorized_across(
         n_columns = min(2 * len(subjects), len(handles))
         figure.legend(handles=handles, loc="outside lower center", ncols=n_columns)
     return finish(figure, show)
-
-
-def save_categorized_pages(
-    electrodes: pd.DataFrame,
-    positions: Mapping[str, Any],
-    folder: Path,
-    *,
-    per_page: int = SUBJECTS_PER_PAGE,
-) -> list[Path]:
-    """Write figure 6 as topomap.png, topomap-2.png, ... with their SVGs, and return the PNGs."""
-    pages = pd.factorize(electrodes["subject"])[0] // per_page
-    with offscreen():
-        return [
-            save_figure(
-                plot_categorized_across(table, positions),
-                folder,
-                "topomap" if number == 1 else f"topomap-{number}",
-            )
-            for number, (_, table) in enumerate(electrodes.groupby(pages), start=1)
-        ]
 
 
 @styled()

@@ -41,11 +41,15 @@ def plot_topomap(
     return plot_categorized_across(pd.concat(rows), positions_of(result), axes=axes, show=show)
 
 
+@styled()
 def plot_fdr(result: "CohortResult", axes: Any, show: bool) -> Figure:
     """Draw figure 7."""
     counts = _categorized(result).groupby(["electrode", "group"], sort=False).size()
     groups = dict(counts.sort_values(kind="stable").index)  # the commonest comes last, and stays
-    return plot_fdr_across(result.fdr, groups, positions_of(result), axes=axes, show=show)
+    figure = plot_fdr_across(result.fdr, groups, positions_of(result), axes=axes, show=False)
+    if axes is None:
+        figure.suptitle(plain(result.name, width=60))
+    return finish(figure, show)
 
 
 @styled()
@@ -63,6 +67,8 @@ def plot_frequency(result: "CohortResult", axes: Any, show: bool) -> Figure:
         scale = _draw(ax, result, rows, rows["share"], cmap=BACKDROP, vlim=(0, 1))
         ax.set_title(f"{title} (n = {span(rows['n_subjects'])})")
     add_colorbar(scale, axs, "Share of subjects in whom it is categorized", shrink=0.8)
+    if axes is None:
+        figure.suptitle(plain(result.name, width=40))
     return finish(figure, show)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from ..population import _report as pieces
@@ -160,8 +161,15 @@ def _categorization(
                 "subjects: for more, raise max_pages under [group]. All else uses every subject."
             )
         )
-    means = summarize_fdr(result.fdr).replace({"measure": FDR_HEADINGS})
-    often = result.frequency[result.frequency["n_categorized"] > 0]
+    agree = np.array_equal(
+        *(rows for _, rows in result.electrodes.groupby("method")["categorized"])
+    )
+
+    def once(table: pd.DataFrame) -> pd.DataFrame:
+        return table[table["method"] == "rmmd"].assign(method="RMMD and MMD") if agree else table
+
+    means = once(summarize_fdr(result.fdr).replace({"measure": FDR_HEADINGS}))
+    often = once(result.frequency[result.frequency["n_categorized"] > 0])
     png = save_figure(result.plot_frequency(), folder, "frequency")
     leading.append(
         html.image(png, f"How often each electrode was categorized. {words.FREQUENCY_MEANING}")
@@ -181,7 +189,7 @@ def _categorization(
             html.table(means),
             html.details(
                 "Each subject",
-                html.table(result.fdr.filter(regex="(?<!_low)(?<!_high)$"), file="fdr.tsv"),
+                html.table(once(result.fdr).filter(regex="(?<!_low)(?<!_high)$"), file="fdr.tsv"),
             ),
         ],
         "Each subject's electrodes": figures,

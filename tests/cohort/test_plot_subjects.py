@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,9 +8,9 @@ from scipy import stats
 from eeg_rmmd.cohort._plot_subjects import (
     plot_categorized_across,
     plot_fdr_across,
-    save_categorized_pages,
     summarize_fdr,
 )
+from eeg_rmmd.cohort._report import _pages
 
 POSITIONS = {"O1": (-0.03, -0.09, 0.04), "O2": (0.03, -0.09, 0.04), "Cz": (0, 0, 0.135)}
 FDR = pd.DataFrame(
@@ -46,11 +48,17 @@ def test_each_subject_has_a_column_of_its_own_electrodes():
     assert {text.get_text() for text in axes[1].texts} == {"Cz", "No position: X9"}
 
 
-def test_a_large_cohort_comes_in_pages(tmp_path):
-    table = electrodes({name: list(POSITIONS) for name in ("sub-3", "sub-1", "sub-2")})
-    pages = save_categorized_pages(table, POSITIONS, tmp_path, per_page=2)
-    assert [page.name for page in pages] == ["topomap.png", "topomap-2.png"]
-    last = pages[1].with_suffix(".svg").read_text(encoding="utf-8")
+def test_a_large_cohort_comes_in_pages(monkeypatch):
+    monkeypatch.setattr("eeg_rmmd.cohort._report.SUBJECTS_PER_PAGE", 2)
+    result = SimpleNamespace(
+        electrodes=electrodes({name: list(POSITIONS) for name in ("sub-3", "sub-1", "sub-2")}),
+        settings={"group": {"max_pages": 9}},
+        ch_names=list(POSITIONS),
+        positions=list(POSITIONS.values()),
+    )
+    pages = _pages(result)
+    assert [page.name for page in pages] == ["topomap", "topomap-2"]
+    last = pages[1].draw()["topomap-2.svg"].decode()
     assert [name in last for name in ("sub-3", "sub-1", "sub-2")] == [False, False, True]
 
 
