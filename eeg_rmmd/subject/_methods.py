@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from ..results._preparation import preparation
 from ._settings import N_HALVES
 from ._text import listed, stimulus, window
 
@@ -45,33 +46,11 @@ def methods(result: "SubjectResult") -> str:
 def _data_methods(result: "SubjectResult") -> list[str]:
     settings, versions = result.settings, result.provenance["versions"]
     events = f" of {listed([repr(e) for e in settings['events']])}" if settings["events"] else ""
-    low, high, reference = settings["l_freq"], settings["h_freq"], settings["reference"]
-    steps = []
-    if low and high:
-        steps.append(f"filtered between {low:g} and {high:g} Hz")
-    elif low or high:
-        steps.append(f"{'high' if low else 'low'}-pass filtered at {low or high:g} Hz")
-    if settings["resample"]:
-        steps.append(f"resampled to {settings['resample']:g} Hz")
-    if reference == "file":
-        steps.append("kept on the recording's reference")
-    else:
-        sites = reference if isinstance(reference, str) else listed(reference)
-        steps.append(f"re-referenced to {'the average' if sites == 'average' else sites}")
-    if isinstance(settings["baseline"], list | tuple):
-        start, end = settings["baseline"]
-        first = "the epoch's start" if start is None else f"{start:g} s"
-        last = "the epoch's end" if end is None else f"{end:g} s"
-        steps.append(f"corrected for the baseline from {first} to {last}")
     sentences = [
         f"We analysed {result.n_trials} trials{events} at {len(result.ch_names)} electrodes with "
         f"eeg_rmmd {versions['eeg_rmmd']} and MNE-Python {versions['mne']}.",
-        f"The data were {listed(steps)}.",
+        f"The data were {preparation(settings)}.",
     ]
-    if settings["baseline"] == "auto" and not _is_z_scored(settings):
-        sentences.append("Continuous recordings were corrected for the baseline from -0.2 to 0 s.")
-    if settings["reject_uv"]:
-        sentences.append(f"Trials above {settings['reject_uv']:g} µV peak to peak were dropped.")
     features = f"{len(result.times)} samples"
     if settings["features"] == "band_power":
         features = f"log power in the bands {_bands(settings['bands'])}"
@@ -137,7 +116,8 @@ def _rule_methods(result: "SubjectResult") -> list[str]:
         "pairs"
     )
     clear = " and had at least a quarter of the seed's signal-to-noise ratio"
-    rule = _RULES[settings["rule"]].format(test=test, clear=clear * _is_z_scored(settings))
+    is_z_scored = (settings["features"], settings["scaling"]) == ("waveform", "trial")
+    rule = _RULES[settings["rule"]].format(test=test, clear=clear * is_z_scored)
     sentences = [
         f"An electrode counted as responsive if{whitened} the power of its mean waveform was "
         f"significant under {settings['n_permutations']:,} random sign flips of whole trials, "
@@ -175,10 +155,6 @@ def _group_methods(result: "SubjectResult") -> list[str]:
         "FDR₀, FDR₁ and FDR₂ are the shares of the categorized electrodes outside A1, in A3 or B, "
         "and in B.",
     ]
-
-
-def _is_z_scored(settings: Mapping[str, Any]) -> bool:
-    return (settings["features"], settings["scaling"]) == ("waveform", "trial")
 
 
 def _bands(bands: Any) -> str:

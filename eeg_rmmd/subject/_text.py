@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..results._notes import warning_messages
+from ..results._preparation import joined
 
 if TYPE_CHECKING:
     from ._result import SubjectResult
@@ -159,4 +160,4 @@ def percent(share: float) -> str:
 def listed(names: Sequence[str], most: int = _MOST_NAMES) -> str:
     """Return "a, b and c", with a count for those past ``most``."""
     shown = list(names) if len(names) <= most + 1 else [*names[:most], f"{len(names) - most} more"]
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+    return joined(shown)

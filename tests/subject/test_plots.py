@@ -243,7 +243,7 @@ def test_nothing_found_is_never_said_without_its_warning(nothing):
         ({"resample": 100.0}, "resampled to 100 Hz"),
         ({"reference": ["M1", "M2"]}, "re-referenced to M1 and M2"),
         ({"reference": "file"}, "the recording's reference"),
-        ({"baseline": [None, 0.0]}, "from the epoch's start to 0 s"),
+        ({"baseline": [None, 0.0]}, "from the epoch's edge to 0 s"),
         ({"reject_uv": 150.0}, "150 µV"),
         ({"features": "band_power", "bands": {"alpha": [8, 12]}}, "8–12 Hz"),
         ({"scaling": "none"}, "not scaled"),

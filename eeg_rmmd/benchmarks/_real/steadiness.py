@@ -1,7 +1,7 @@
 """The subject analysis: whether its answer survives the loss of a few trials, and what it finds."""
 
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +10,21 @@ import numpy as np
 import pandas as pd
 
 from ..._core._errors import InputError
-from ...sensors._groups import fdr_row
+from ..._core._typing import Array
+from ...sensors._groups import assign_groups, fdr_row
 from ...simulation._simulate import simulate_subject
+from ...stats._validate import as_generator
+from ...stats.designs._sign_flips import draw_signs
+from ...stats.electrodes._response import whitened_response
+from ...stats.electrodes._subsets import Subsets
+from ...stats.views._features import scale_features
+from ...subject._categorize import categorize
+from ...subject._likeness import MeanLikeness
 from ...subject._result import SubjectResult
 from ...subject._run import analyze_subject
+from ...subject._settings import SubjectSettings
+from ...trials._load import load_trials
+from ...trials._trials import Trials
 from .._runner import Row, Runner, rates
 from ._tasks import PROTOCOL
 
@@ -32,7 +43,7 @@ SETS = {
 # Recordings to cut at random moments: one with a task, and rest.
 NOISE = [_RAW, *(f"arithmetic/sub-{number:02}_rest_raw.fif" for number in range(3))]
 AMPLITUDES_UV = (3, 8, 20)
-_COUNTS = {"one": 60, "pictures": 20, "noise": 50, "simulated": 8}
+_COUNTS = {"one": 60, "pictures": 20, "noise": 50, "simulated": 40}
 _FOUND = ["n_categorized", "a1_found", "fdr0", "fdr1", "fdr2"]
 _HEADINGS = {
     "name": "Recordings",
@@ -73,12 +84,12 @@ def measure(data: Path, runner: Runner, n_repetitions: int | None) -> dict[str, 
     ]
     noise = repeat(_noise, [{"file": file} for file in NOISE], "noise", shared=shared)
     simulated = repeat(
-        _simulated, [{"amplitude_uv": a} for a in AMPLITUDES_UV], "simulated", batch=1
+        _simulate_one, [{"amplitude_uv": a} for a in AMPLITUDES_UV], "simulated", batch=4
     )
     return {
         "left_out": _means(pd.concat(runs), ["name", "rules", "method"], ["posterior", "overlap"]),
         "noise": rates(noise, ["rules"], "nothing"),
-        "simulated": _means(simulated, ["amplitude_uv", "rules", "method"], ["responds"]),
+        "simulated": _means(simulated, ["amplitude_uv", "rules"], ["responds"]),
     }
 
 
@@ -144,19 +155,27 @@ def _noise(rng: np.random.Generator, file: str, data: Path) -> Iterator[Row]:
         yield {"rules": rules, "nothing": not any(result.categorized.values())}
 
 
-def _simulated(rng: np.random.Generator, amplitude_uv: float) -> Iterator[Row]:
+def _simulate_one(rng: np.random.Generator, amplitude_uv: float) -> Iterator[Row]:
     epochs = simulate_subject(amplitude_uv=amplitude_uv, tmin=0.0, tmax=0.3, rng=rng).data
-    for rules in RULES:
-        result = _analyze(epochs, rules, visual_field="left", rng=rng)
-        rows = [row for _, row in _rows(result, rules)]
-        if rules == "default":
-            order = np.argsort(-np.ptp(result.mean, axis=1))[: len(result.categorized["rmmd"])]
-            groups = dict(
-                zip(result.electrodes["electrode"], result.electrodes["group"], strict=True)
-            )
-            largest = fdr_row([result.ch_names[index] for index in order], groups)
-            rows.append({"rules": "amplitude", "method": ""} | largest)
-        yield from (row | {"responds": result.seed is not None} for row in rows)
+    trials = load_trials(epochs, SubjectSettings.parse())
+    names, chosen = np.array(trials.ch_names), default_choice(trials)
+    groups, _ = assign_groups(trials.ch_names, trials.positions, "left")
+    largest = np.argsort(-np.ptp(trials.data.mean(axis=0), axis=1))[: chosen.sum()]
+    for rules, taken in (("default", chosen), ("amplitude", largest)):
+        found = fdr_row(names[taken].tolist(), dict(zip(trials.ch_names, groups, strict=True)))
+        yield {"rules": rules, "responds": chosen.any()} | found
+
+
+def default_choice(trials: Trials) -> Array:
+    """Return what `analyze_subject` categorizes, without the tests that the default never asks."""
+    settings, (n_trials, *_) = SubjectSettings.parse(), trials.data.shape
+    signs = draw_signs(as_generator(settings.rng), settings.n_permutations, n_trials)
+    whole, rows = Subsets.whole(n_trials), scale_features(trials.data, "trial").swapaxes(0, 1)
+    response = whitened_response(trials.data.swapaxes(0, 1), trials.sfreq, signs, map, whole)
+    likeness = partial(MeanLikeness(rows, whole, response.strength, map), "rmmd")
+    responsive = response.pvalue <= settings.alpha
+    found = categorize(response.score, responsive, likeness, rule="margin", seed=None, n_patterns=1)
+    return found.pattern == 1
 
 
 def _rows(result: SubjectResult, rules: str) -> Iterator[tuple[str, dict[str, Any]]]:

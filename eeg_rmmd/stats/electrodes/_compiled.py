@@ -4,16 +4,13 @@ NumPy walks over a block once for each operation. These do all that a row needs 
 fastest cache, and release the interpreter meanwhile. Importing this module imports Numba.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
-from numba import njit
 
 from ..._core._typing import Array
+from ..inference._tables import compiled
 from ._tile import COLUMNS, ROWS, multiply_tile
-
-F = TypeVar("F", bound=Callable[..., Any])
 
 SPARE_ROWS = ROWS
 _STRIP = 16  # float32 values in a cache line
@@ -27,16 +24,7 @@ _SERIES = tuple(
 )
 
 
-def _compiled(function: F) -> F:
-    # Sums may be regrouped, which lets them use vectors; the grouping is the same on every call.
-    options: dict[str, Any] = {"nogil": True, "fastmath": {"reassoc", "contract", "nsz", "nnan"}}
-    try:
-        return cast(F, njit(cache=True, **options)(function))
-    except RuntimeError:  # there is nowhere to keep the cache
-        return cast(F, njit(**options)(function))
-
-
-@_compiled
+@compiled
 def _exp(x: np.float32) -> np.float32:
     """Return exp(x) for x up to 0. Unlike the C library's, a loop over it is vectorized."""
     power = min(max(x, np.float32(-60)), np.float32(0)) * _LOG2_E
@@ -49,7 +37,7 @@ def _exp(x: np.float32) -> np.float32:
     return np.int32(np.float32(series).view(np.int32) + (np.int32(whole) << 23)).view(np.float32)
 
 
-@_compiled
+@compiled
 def exponentiate(block: Array) -> None:
     """Take exp of a matrix in place."""
     for i in range(len(block)):
@@ -58,7 +46,7 @@ def exponentiate(block: Array) -> None:
             row[j] = _exp(row[j])
 
 
-@_compiled
+@compiled
 def pair_sums(
     kxx: Array, kyy: Array, h: Array, own_gap: Array, by_halves: bool
 ) -> tuple[Array, Array, float, float]:
@@ -77,7 +65,7 @@ def pair_sums(
     return linear, rows, cubes + more_cubes, 2 * (squares + more_squares) - np.sum(rows[1] ** 2)
 
 
-@_compiled
+@compiled
 def _differences(kxx: Array, kyy: Array, h: Array) -> Array:
     """Make H in place, a strip of rows and its mirror image at a time. Return the rest of l."""
     n = len(kxx)
@@ -108,7 +96,7 @@ def _differences(kxx: Array, kyy: Array, h: Array) -> Array:
     return gaps
 
 
-@_compiled
+@compiled
 def add_upper(h: Array, first: Array, second: Array) -> None:
     """Add the upper triangle of ``h`` to two sums. What falls below it means nothing."""
     for i in range(len(h)):
@@ -119,7 +107,7 @@ def add_upper(h: Array, first: Array, second: Array) -> None:
             other[j] += row[j]
 
 
-@_compiled
+@compiled
 def _square_sums(
     h: Array, linear: Array, start: Any, stop: int, rows: Array
 ) -> tuple[float, float]:
