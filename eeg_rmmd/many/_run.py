@@ -121,7 +121,8 @@ def run_many(
     steps.check_fit(trials, settings, len(names), n_comparisons + 1, n_jobs)
     labelling, n_blocks = _relabelling(conditions, settings)
     design = condition_design(*labelling, number, seed)
-    steps.check_reach(design, settings.alpha, f"{list_names(np.bincount(labels))} trials", notes)
+    sizes = list_names(np.bincount(labels).tolist())
+    steps.check_reach(design, settings.alpha, f"{sizes} trials", notes)
     question = steps.ask(trials, settings, notes)
     with threads(n_jobs) as run:
         overall = run_tests(question, [design], run=run)
@@ -172,9 +173,9 @@ def _reach_notes(found: list[many.FollowUp], alpha: float, units: str) -> list[N
     if not (n_blind := int(np.sum(floors > alpha / len(found)))):
         return []
     message = (
-        f"There are so few {units} that {n_blind} of the {len(found)} follow-ups can hardly be "
-        "significant after correction, however large the difference. Their finding nothing says "
-        "nothing."
+        f"So few {units} can change places that {n_blind} of the {len(found)} follow-ups can "
+        "hardly be significant after correction, however large the difference. Their finding "
+        "nothing says nothing."
     )
     return [Note("warning", "no power", "follow-ups", message)]
 

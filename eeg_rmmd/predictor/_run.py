@@ -1,12 +1,13 @@
 """Find the electrodes whose trials go with a value, such as the reaction time."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._core._progress import progress
 from .._core._resources import count_workers, threads
 from .._core._settings import takes
 from .._core._typing import Array
@@ -101,7 +102,8 @@ def relate_to(
     predictor, covariates, arrays = name_arrays(predictor, covariates)
     settings = PredictorSettings.parse(**options, predictor=predictor, covariates=covariates)
     name = subject_name(epochs) if name is None else str(name)
-    return warned(run_predictor(epochs, settings, name=name, n_jobs=n_jobs, arrays=arrays))
+    run: dict[str, Any] = {"n_jobs": n_jobs, "verbose": verbose}
+    return warned(run_predictor(epochs, settings, name=name, arrays=arrays, **run))
 
 
 def run_predictor(
@@ -119,7 +121,11 @@ def run_predictor(
     plan, blocks = draw_designs(sample, settings)
     question = steps.ask(trials, settings, notes)
     with threads(n_jobs) as run:
-        tested = run_tests(question, plan.designs, list(SHAPES.values()), run)
+
+        def shown(task: Any, parts: Any) -> Iterator[Any]:
+            yield from progress(run(task, parts), "Electrodes", total=len(parts), verbose=verbose)
+
+        tested = run_tests(question, plan.designs, list(SHAPES.values()), shown)
     values, nuisance = predictor.values, predictor.nuisance
     terciles, residuals = _terciles(values), nuisance(values)
     means, slope = nuisance.means(terciles), residuals / (residuals @ residuals)

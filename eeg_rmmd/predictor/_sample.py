@@ -56,8 +56,8 @@ def load_sample(
             message = (
                 f"For lack of a value of {key!r}, {count(number, 'trial')} had to be left out."
             )
-            level = "warning" if 4 * number > len(values) else "info"
-            notes.append(Note(level, "trial left out", key, message))
+            are_many = 4 * number > len(values)
+            notes.append(Note("warning" if are_many else "info", "trial left out", key, message))
     rows = np.flatnonzero(~np.any(list(missing.values()), axis=0))
     rows = rows[np.lexsort((trials.onsets[rows], trials.runs[rows]))]
     columns = [row for one in covariates.values() for row in _regressors(one.iloc[rows])]
@@ -103,9 +103,9 @@ def _check(predictor: Predictor, settings: PredictorSettings) -> None:
             f"changes nothing. To permute those as wholes, give unit={settings.within!r} in place "
             "of within."
         )
-    held = list(map(repr, settings.covariates))
+    covariates = list(map(repr, settings.covariates))
     held = list_names(
-        held + [f"the {settings.within}".replace("auto", "run")] * bool(np.ptp(strata))
+        covariates + [f"the {settings.within}".replace("auto", "run")] * bool(np.ptp(strata))
     )
     if predictor.nuisance.freedom < FEWEST_FREE:
         raise InputError(

@@ -64,6 +64,9 @@ def _listed(covariates: Any) -> list[Any]:
     is_several = isinstance(covariates, list | tuple) and all(
         isinstance(one, str) or np.ndim(one) for one in covariates
     )
+    # Words that recur are one covariate's categories, and not the names of several.
+    if is_several and len(covariates) > 4 and all(isinstance(one, str) for one in covariates):
+        is_several = len(set(covariates)) == len(covariates)
     return list(covariates) if is_several else [covariates]
 
 
@@ -179,7 +182,8 @@ class Values:
                 continue
             with quiet():
                 events = find_events(run.recording)
-            is_event |= (named := select_events(events.names, [name])).any()
+            named = select_events(events.names, [name])
+            is_event |= bool(named.any())
             onsets = self.trials.onsets[own := self.trials.runs == index]
             starts = events.samples[select_events(events.names, self.settings.events or ())]
             following, limit = (

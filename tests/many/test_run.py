@@ -87,6 +87,15 @@ def test_within_takes_out_what_the_strata_explain():
     assert np.ptp(held.mean.mean(axis=(1, 2))) < 2e-6
 
 
+def test_two_conditions_that_share_no_stratum_have_no_follow_up():
+    half = np.arange(48) // 24
+    labels = np.where(mixed(24, 2), 2, half)
+    with pytest.warns(er.ResultWarning, match="1 of the 6 follow-ups"):
+        found = run(make(labels, (0, 0, 25), half=half), within="half", unit="trial")
+    assert found.differing == [("a", "c"), ("b", "c")]
+    assert set(found.follow_ups.query("a == 'a' and b == 'b'")["pvalue"]) == {1}
+
+
 def test_partners_are_left_out_together():
     epochs = make(np.arange(45) % 3, (0, 0, 25), item=np.arange(45) // 3)
     by_order = run(epochs, paired=True)
@@ -182,3 +191,18 @@ def test_a_first_picture_differs_from_the_second_ones(data_dir):
     result = er.compare_many(names, recording=file, tmax=0.6, picks=picks, n_permutations=199)
     assert result.regions["significant"].all()
     assert ("S1/obj", "S2/match") in result.differing
+
+
+def test_the_three_kinds_of_picture_differ_across_subjects(data_dir):
+    names = ["S1/obj", "S2/match", "S2/nomatch"]
+    options = {"tmax": 0.6, "picks": ["Pz", "PO7", "PO8"], "views": "waveform", "unit": "trial"}
+    subjects = [f"a0000{n}" for n in (364, 370, 375, 377)] + [
+        f"c0000{n}" for n in (337, 339, 342, 345)
+    ]
+    results = [
+        er.compare_many(
+            names, recording=data_dir / f"pictures/co2{one}-epo.fif", n_permutations=19, **options
+        )
+        for one in subjects
+    ]
+    assert er.compare_population(results).pvalue < 0.05

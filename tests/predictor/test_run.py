@@ -70,6 +70,9 @@ def test_a_covariate_leaves_what_it_does_not_explain():
     assert held.significant["fused"] == ["Pz"]
     assert -13 < at_pz(held)["slope_uv"] < -5
     assert "at equal 'covariate 1', 'trial_type'" in held.summary()
+    assert not run(
+        make(np.arange(N) % 2 * 30), np.arange(N) % 2 + X / 4, covariates=["a", "b"] * 30
+    ).significant["fused"]
 
 
 def test_values_stay_with_their_trials_when_some_are_dropped(epochs):

@@ -86,7 +86,8 @@ def _any_difference(rng: np.random.Generator, case: str, data: Path) -> Iterator
             blocks = stretches(labels)
     else:
         trials, is_first, info = pooled(data, 60, rng)
-        cycle = np.repeat(*zip(*enumerate(_SHUFFLED.get(case, (1, 1, 1))), strict=True))
+        shares = _SHUFFLED.get(case, (1, 1, 1))
+        cycle = np.arange(len(shares)).repeat(shares)
         labels, strata = np.resize(cycle, len(trials)), np.zeros(len(trials), int)
         if case == _IN_STRATA:
             # The real conditions are the strata, and each favours another label.

@@ -58,6 +58,8 @@ class ScoreDesign(Relabellings):
         self.nuisance, self.floor = nuisance, floor
         strata, size = nuisance.strata, len(nuisance.strata)
         scores = orthonormal(nuisance(scores)).astype(np.float32)
+        # Scores that vary in no stratum leave one contrast, of nothing.
+        scores = scores if len(scores) else np.zeros((1, size), np.float32)
         self._weights = np.repeat(scores[:, np.newaxis], 1 + n_resamples, axis=1)
         rng, places = np.random.default_rng(seed), np.argsort(strata, kind="stable")
         step = max(_CHUNK_VALUES // size, 1)
@@ -70,7 +72,7 @@ class ScoreDesign(Relabellings):
         squares = sum_by(np.square(scores).mean(axis=0), strata)
         self._spread = np.sqrt(squares / np.maximum(np.bincount(strata) - 1, 1))[strata]
         self._weights /= np.where(self._spread > 1e-6, self._spread, np.inf)
-        self._spread /= np.sqrt(np.mean(self._spread**2))
+        self._spread /= np.sqrt(np.mean(self._spread**2)) or 1
 
     @property
     def weights(self) -> Array:
