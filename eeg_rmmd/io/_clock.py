@@ -81,7 +81,7 @@ def _lasting_delays(steps: Array, jumps: Array) -> list[int]:
     for block in np.flatnonzero(np.diff(shifts > limit, prepend=0) == 1):
         before, after = lags[max(block - 4, 0) : block + 1], lags[block + 2 :][:5]
         start = block * size + size // 2
-        at = start + int(excess[start : start + 3 * size].argmax())
+        at = int(start + excess[start : start + 3 * size].argmax())
         if min(after.min() - before.max(), excess[at]) > max(limit, shifts[block]) / 2:
             found.append(at)
     return found

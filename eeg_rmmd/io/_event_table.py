@@ -12,7 +12,7 @@ from .._core._tables import heading_key, parse_number, read_table
 from .._core._words import count, list_names
 from ._clock import place_events
 from ._events import COLUMN_MARK, TABLE_MARK
-from ._marks import is_bad_span
+from ._marks import classify, is_bad_span
 from ._metadata import MISSING, lacks_value
 
 _ONSET = {"onset": ("onset_s", "onset_sec", "onset_seconds", "onset_ms")}
@@ -76,7 +76,7 @@ def _name_rows(table: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
     # As mne-bids does, tell apart the values within one type: "target/1", "target/2".
     varied = codes.groupby(types).transform("nunique") > 1
     labels = types.where(~varied & (types != ""), (types + "/" + codes).str.strip("/"))
-    labels = labels.mask(types.map(is_bad_span), types)
+    labels = labels.mask(classify(types.to_numpy(), is_bad_span), types)
     if labels.eq("").all():
         # A table of onsets alone has one kind of event.
         labels = _first_filled(table, _LAST_RESORTS).replace("", "event")

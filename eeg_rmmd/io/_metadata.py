@@ -1,19 +1,24 @@
 """Columns of text as the numbers and truth values that they spell."""
 
+import re
+from contextlib import suppress
+
 import pandas as pd
 
 # Missing in any column. The others can be a word's level ("none"), and are so only among numbers.
 MISSING = ("", "n/a", "nan", "#n/a", "<na>")
 _NO_VALUE = (*MISSING, "na", "n.a.", "#na", "#nv", "null", "none", "nil", "missing", "undefined")
 _NO_VALUE_SIGNS = (".", "-", "--", "–", "—", "?", "[]", "#num!", "#value!", "#div/0!")
+_ANY_GAP = (*_NO_VALUE, *_NO_VALUE_SIGNS)
 _TRUE = ("true", "t", "yes", "y", "1", "1.0", "wahr", "vrai", "verdadero", "vero", "ja", "oui")
 _FALSE = ("false", "f", "no", "n", "0", "0.0", "falsch", "faux", "falso", "nein", "non")
+_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}(,\d{3})+")
 _TRUTH = dict.fromkeys(_TRUE, True) | dict.fromkeys(_FALSE, False)
 
 
 def lacks_value(column: pd.Series) -> pd.Series:
     """Return which cells are missing, in a column that should hold numbers or truth values."""
-    return column.isna() | _spelling(column).isin([*_NO_VALUE, *_NO_VALUE_SIGNS])
+    return column.isna() | _spelling(column).isin(_ANY_GAP)
 
 
 def as_numbers(column: pd.Series) -> pd.Series:
@@ -24,16 +29,18 @@ def as_numbers(column: pd.Series) -> pd.Series:
     """
     if not (column.dtype == object or isinstance(column.dtype, pd.StringDtype)):
         return column
-    known = ~lacks_value(column)
-    text = _spelling(column).where(known).str.replace("−", "-")
+    spelt = _spelling(column)
+    known = column.notna() & ~spelt.isin(_ANY_GAP)
+    cells = [cell.replace("−", "-") for cell in spelt[known].tolist()]
     # A comma is a decimal mark, unless every one in the column could separate thousands.
-    commas = text[text.str.contains(",", na=False)]
-    if not commas.str.fullmatch(r"-?[1-9]\d{0,2}(,\d{3})+").all():
-        text = text.str.replace(",", ".")
-    numbers = pd.to_numeric(text.astype(object), errors="coerce")
-    if known.any() and numbers.count() == known.sum():
-        return numbers
-    return column.mask(_spelling(column).isin(MISSING))
+    if not all(_THOUSANDS.fullmatch(cell) for cell in cells if "," in cell):
+        cells = [cell.replace(",", ".") for cell in cells]
+    with suppress(ValueError):
+        if cells:
+            text = spelt.where(known)
+            text[known] = cells
+            return pd.to_numeric(text)
+    return column.mask(spelt.isin(MISSING))
 
 
 def as_truth(column: pd.Series) -> pd.Series | None:
@@ -47,4 +54,4 @@ def as_truth(column: pd.Series) -> pd.Series | None:
 
 
 def _spelling(column: pd.Series) -> pd.Series:
-    return column.astype(object).map(lambda cell: str(cell).strip().lower()).astype(object)
+    return pd.Series([str(cell).strip().lower() for cell in column.tolist()], column.index, object)

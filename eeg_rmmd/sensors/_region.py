@@ -131,7 +131,7 @@ def _label_origin(label: Any) -> tuple[str | None, str]:
 
 
 def _label_table(path: Path) -> Array:
-    _, count, *lines = path.read_text(encoding="latin-1").splitlines()
+    _, count, *lines = path.read_text(encoding="latin-1").split("\n")
     rows = [line.split()[1:5] for line in lines[: int(count)]]
     return np.array(rows, dtype=float).reshape(int(count), 4)
 
