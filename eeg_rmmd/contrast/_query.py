@@ -74,7 +74,7 @@ def _as_meant(column: pd.Series, name: str, query: str) -> pd.Series:
     if re.search(as_text, query):
         if pd.api.types.is_numeric_dtype(column):  # a code in quotes
             column = column.map(lambda x: str(x).removesuffix(".0"), na_action="ignore")
-        return column.astype("string")
+        return _spelt_as_in(query, column.astype("string"))
     is_number = re.search(rf"{word}\s*[-+*/%]|[-+*/%]\s*{word}", query) or (
         column.dtype.kind in "iuf" and re.search(rf"{word}({compared}|\.)|{compared}{word}", query)
     )
@@ -83,6 +83,16 @@ def _as_meant(column: pd.Series, name: str, query: str) -> pd.Series:
     # Types that know a missing value, so that "not" does not turn one into a true answer.
     numbers = as_numbers(column)
     return numbers.astype("Float64") if numbers.dtype.kind == "f" else numbers.convert_dtypes()
+
+
+def _spelt_as_in(query: str, column: pd.Series) -> pd.Series:
+    """Return truth values in the query's own spelling, so that 'True' finds TRUE, and 'yes' Yes."""
+    if (truth := as_truth(column)) is None:
+        return column
+    quoted = {word.lower(): word for word in re.findall(r"""['"](\w+)['"]""", query)}
+    for spellings in (truth.astype("string"), column):
+        column = spellings.str.lower().map(quoted).astype("string").fillna(column)
+    return column
 
 
 def _odd_cells(columns: dict[str, pd.Series]) -> str:

@@ -3,6 +3,7 @@
 import re
 import tempfile
 import warnings
+from itertools import accumulate, compress, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -105,9 +106,15 @@ def _record_starts(path: Path, header: _Header) -> tuple[bytes, Array | None]:
     """Return the annotations' text, and each record's start by the clock if there is a gap."""
     if not any(header.is_text):
         return b"", None
-    shape = (header.n_records, sum(header.n_bytes))
-    records = np.memmap(path, np.uint8, "r", 256 * (len(header.n_bytes) + 1), shape)
-    rows = [row.tobytes() for row in records[:, np.repeat(header.is_text, header.n_bytes)]]
+    edges = list(accumulate(header.n_bytes, initial=0))
+    texts, first = list(compress(pairwise(edges), header.is_text)), 256 * len(edges)
+    with path.open("rb") as stream:
+
+        def text(record: int, start: int, stop: int) -> bytes:
+            stream.seek(first + record * edges[-1] + start)
+            return stream.read(stop - start)
+
+        rows = [b"".join(text(n, *span) for span in texts) for n in range(header.n_records)]
     # A record's first annotation is its own start.
     stamps = [re.match(rb"[+-]\d+\.?\d*", row) for row in rows]
     if not all(stamps):

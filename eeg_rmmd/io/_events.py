@@ -98,7 +98,7 @@ def unknown_event(word: str, found: Sequence[Events], where: str = "") -> str:
         said += f" The events come from {hidden[0]}."
     table = join_metadata(found)
     for column, cells in () if table is None else table.items():
-        if word in set(map(_compact, map(str, cells.unique() if cells.dtype != object else cells))):
+        if word in map(_compact, set(map(str, cells))):
             query = f"`{column}` == '{word}'"
             return f'{said} It is a value in the column {column}: a contrast can take "{query}".'
     return said + suggest(word, counts)
@@ -216,26 +216,12 @@ def _name_codes(array: Array, event_id: Mapping[str, int] | None) -> tuple[list[
 
 def _from_raw(raw: mne.io.BaseRaw, event_id: Mapping[str, int] | None) -> Events:
     """Return the events of a table if one was read, and else the annotations and the triggers."""
-    marks = raw.annotations
     notes: list[Note] = []
     labels = {str(code): str(name) for name, code in (event_id or {}).items()}
-    every, spans = marks.extras, annotation_spans(raw)
-    keep = np.flatnonzero(classify(marks.description, is_event))
-    texts = [label.strip() for label in marks.description[keep].tolist()]
-    glitches = annotated_glitches(spans[0][keep], texts, raw.info["sfreq"])
-    if glitches.any() and not any(TABLE_MARK in extra for extra in every):
-        codes = list_names(sorted(set(compress(texts, glitches))), 5)
-        message = (
-            f"Not used: {count(int(glitches.sum()), 'annotation')} ({codes}) just before a code "
-            "that has all their bits, as when a trigger port's lines rise one after the other."
-        )
-        notes.append(Note("warning", "trigger glitches", "", message))
-        keep, texts = keep[~glitches], list(compress(texts, ~glitches))
-    starts, stops = (edges[keep] + raw.first_samp for edges in spans)
+    texts, starts, stops, extras = _annotated(raw, notes)
     # event_id may hold MNE's automatic numbers for these very names, which are not their codes.
     by_code = not any(_match(name, list(set(texts))) for name in labels.values())
     names = [labels.get(_compact(text), text) if labels and by_code else text for text in texts]
-    extras = [dict(every[index]) for index in keep]
     tables = {str(extra.pop(TABLE_MARK)) for extra in extras if TABLE_MARK in extra}
     present = list(set(names))
     # The user's own names for the trigger's codes come before a table that has other names.
@@ -274,3 +260,24 @@ def _from_raw(raw: mne.io.BaseRaw, event_id: Mapping[str, int] | None) -> Events
         " and ".join(sources),
         tuple(notes),
     )
+
+
+def _annotated(
+    raw: mne.io.BaseRaw, notes: list[Note]
+) -> tuple[list[str], Array, Array, list[dict[str, Any]]]:
+    """Return the annotations that are events: their names, starts, stops and extras."""
+    marks = raw.annotations
+    every, spans = marks.extras, annotation_spans(raw)
+    keep = np.flatnonzero(classify(marks.description, is_event))
+    texts = [label.strip() for label in marks.description[keep].tolist()]
+    glitches = annotated_glitches(spans[0][keep], texts, raw.info["sfreq"])
+    if glitches.any() and not any(TABLE_MARK in extra for extra in every):
+        codes = list_names(sorted(set(compress(texts, glitches))), 5)
+        message = (
+            f"Not used: {count(int(glitches.sum()), 'annotation')} ({codes}) just before a code "
+            "that has all their bits, as when a trigger port's lines rise one after the other."
+        )
+        notes.append(Note("warning", "trigger glitches", "", message))
+        keep, texts = keep[~glitches], list(compress(texts, ~glitches))
+    starts, stops = (edges[keep] + raw.first_samp for edges in spans)
+    return texts, starts, stops, [dict(every[index]) for index in keep]

@@ -7,7 +7,7 @@ import mne
 
 from .._core._errors import InputError
 from .._core._notes import Note
-from ._files import earlier_part, named_next_part, next_part
+from ._parts import earlier_part, named_next_part, next_part
 
 
 def read(path: Path, notes: list[Note]) -> Any:

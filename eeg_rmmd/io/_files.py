@@ -3,8 +3,7 @@
 import hashlib
 import os
 import re
-import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path, PureWindowsPath
@@ -16,12 +15,11 @@ from .._core._paths import user_path
 from .._core._typing import PathLike
 from ._columns import is_table_of_samples
 from ._formats import HEADERS, RECORDING_SUFFIXES
+from ._parts import split_parts
 
 _ENDING = re.compile(r"([-_.](epo|raw|eeg))+$", re.IGNORECASE)
 _SIDECARS = ("_events.tsv", "_channels.tsv", "_electrodes.tsv", "_coordsystem.json", "_eeg.json")
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-# The tag with which a FIF file says that it goes on in another, and the start of the next's name.
-_GOES_ON, _PART_NAME = struct.pack(">5i", 115, 3, 4, 0, 2), struct.pack(">2i", 118, 10)
 
 
 class _Listing(NamedTuple):
@@ -107,7 +105,7 @@ def recording_files(path: PathLike) -> list[Path]:
     main = header_file(as_path(path) or Path(path))
     if main.is_dir():
         return sorted(file for file in main.rglob("*") if file.is_file())
-    files = [main, *companions(main).values(), *_split_parts(main)]
+    files = [main, *companions(main).values(), *split_parts(main)]
     if root := bids_root(main):
         files += _bids_sidecars(main, root)
     if table := events_table(main):
@@ -206,7 +204,7 @@ def events_table(path: Path) -> Path | None:
     alike = [file for file in listing.by_name.values() if file.suffix == path.suffix]
     if path.suffix.lower() in TEXT_SUFFIXES:
         alike = list(filter(is_recording, alike))
-    others = {*listing.recordings, *alike} - {path, *_split_parts(path)}
+    others = {*listing.recordings, *alike} - {path, *split_parts(path)}
     return None if others else table
 
 
@@ -236,56 +234,6 @@ def inherited(path: Path, ending: str) -> list[Path]:
     files = _bids_sidecars(path, root) if root else []
     files = [file for file in files if f"_{file.name}".endswith(f"_{ending}")]
     return sorted(files, key=lambda file: (-len(file.parts), -file.name.count("_")))
-
-
-def named_next_part(path: Path) -> str | None:
-    """Return the name of the file in which a FIF file says that it goes on, or None."""
-    if path.suffix.lower() != ".fif":
-        return None
-    with path.open("rb") as stream:
-        stream.seek(max(path.stat().st_size - 2**18, 0))
-        _, goes_on, tail = stream.read().rpartition(_GOES_ON)
-    if not goes_on:
-        return None
-    _, has_name, tag = tail[:4096].partition(_PART_NAME)
-    name = tag[8:][: int.from_bytes(tag[:4])].decode("latin-1")
-    # Some recorders give only the part's number.
-    return PureWindowsPath(name).name if has_name else next_part(path, not earlier_part(path)).name
-
-
-def next_part(path: Path, first: bool) -> Path:
-    """Return the usual name of the part that follows a split FIF file's first part, or a later."""
-    numbered = re.fullmatch(r"(.*_split-)(\d+)(.*)", path.stem)
-    if not first:
-        numbered = numbered or re.fullmatch(r"(.*-)(\d+)()", path.stem)
-    if not numbered:
-        return path.with_stem(f"{path.stem}-1")
-    return path.with_stem(f"{numbered[1]}{int(numbered[2]) + 1:0{len(numbered[2])}}{numbered[3]}")
-
-
-def earlier_part(path: Path) -> Path | None:
-    """Return the first part of the split FIF file of which this is a later part, or None."""
-    stem = re.sub(r"_split-\d+", "_split-01", path.stem)
-    first = path.with_stem(stem if "_split-" in stem else re.sub(r"(?<=.)-\d+$", "", stem))
-    return first if first != path and first.is_file() and path in _split_parts(first) else None
-
-
-def _split_parts(path: Path) -> Sequence[Path]:
-    """Return the further parts of a FIF file that was too large for one."""
-    if path.suffix.lower() != ".fif":
-        return []
-    parts = [path]
-    while (part := next_part(parts[-1], len(parts) == 1)).is_file():
-        # s01-1.fif may as well be a recording of its own.
-        if _is_fif(parts[-1]) and not named_next_part(parts[-1]):
-            break
-        parts.append(part)
-    return parts[1:]
-
-
-def _is_fif(path: Path) -> bool:
-    with path.open("rb") as stream:
-        return stream.read(4) == struct.pack(">i", 100)
 
 
 def _bids_sidecars(path: Path, root: Path) -> list[Path]:

@@ -12,16 +12,9 @@ from .._core._typing import PathLike
 from ._averages import as_averages, refuse_average
 from ._bids import add_sidecars
 from ._event_table import add_event_table
-from ._files import (
-    as_path,
-    bids_root,
-    earlier_part,
-    events_table,
-    header_file,
-    is_shadow,
-    table_named,
-)
+from ._files import as_path, bids_root, events_table, header_file, is_shadow, table_named
 from ._formats import read_format, truncated
+from ._parts import earlier_part
 
 
 def read_recording(path: PathLike) -> mne.io.BaseRaw | mne.BaseEpochs:
@@ -79,18 +72,21 @@ def open_recording(path: Path) -> tuple[Any, list[Note]]:
         except (InputError, MemoryError, PermissionError):
             raise
         except Exception as error:  # readers fail on a damaged file in every possible way
-            if any("Invalid tag" in str(warning.message) for warning in caught):
-                raise truncated(path, "it ends in the middle of a record") from error
+            _check_tags(path, caught)
             raise InputError(
                 f"{path.name} cannot be read: it is truncated or damaged, or not the format that "
                 f"its extension says. The reader said: {_one_line(error)}"
             ) from error
-        if any("Invalid tag" in str(warning.message) for warning in caught):
-            raise truncated(path, "it ends in the middle of a record")
+        _check_tags(path, caught)
         if not isinstance(recording, list):
             notes += add_sidecars(recording, path) if bids_root(path) else []
             notes += _use_table(recording, path)
     return recording, list(dict.fromkeys(notes + as_notes(caught, path.name)))
+
+
+def _check_tags(path: Path, caught: list[Any]) -> None:
+    if any("Invalid tag" in str(warning.message) for warning in caught):
+        raise truncated(path, "it ends in the middle of a record")
 
 
 def _use_table(recording: Any, path: Path) -> list[Note]:

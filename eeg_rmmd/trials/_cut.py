@@ -7,6 +7,7 @@ from typing import Any
 import mne
 import numpy as np
 
+from .._core._resources import memory_limit
 from .._core._typing import Array
 from ..io._events import Events
 from ..io._marks import annotation_spans, is_bad_span, is_cut, unbroken_edges
@@ -100,7 +101,9 @@ def cut_trials(
             finish(stretches, batch, slice(None))
     else:
         judged = samples[:, columns(window)]
-        for block in _batches(len(picks), recording.n_times, _BLOCK_SAMPLES):
+        # The filter holds a few copies of a block, beside the trials.
+        limit = min(_BLOCK_SAMPLES, memory_limit()[0] // 256)
+        for block in _batches(len(picks), recording.n_times, limit):
             signals = recording.get_data(picks[block]).astype(float, copy=False)
             batches = list(_batches(len(events), len(signals) * samples.shape[1]))
             for batch in batches:

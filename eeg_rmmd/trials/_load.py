@@ -9,6 +9,7 @@ import pandas as pd
 from .._core._errors import InputError
 from .._core._notes import Note
 from .._core._quiet import as_notes, quiet
+from .._core._resources import memory_limit
 from .._core._typing import Array
 from .._core._words import count, list_names
 from ..io._events import Events, join_metadata
@@ -24,7 +25,7 @@ from ._preparation import Preparation
 from ._trials import Trials, explain_losses
 from ._window import Window, plan_windows
 
-_MAX_LEAD_VALUES = 2**26  # 268 MB, beyond which figures start at the window
+_MAX_LEAD_VALUES = 2**26  # beyond 268 MB, or a tenth of the memory, figures start at the window
 
 
 def load_trials(
@@ -82,7 +83,8 @@ def load_trials(
             tally.require_enough(where)
         data = np.empty((tally.kept.sum(), *shape))
         room = min(w.room_before(run.continuous) for run, w in zip(runs, windows, strict=True))
-        wanted = lead_in and segment is None and len(data) * shape[0] * room <= _MAX_LEAD_VALUES
+        most = min(_MAX_LEAD_VALUES, memory_limit()[0] // 40)
+        wanted = lead_in and segment is None and len(data) * shape[0] * room <= most
         lead = np.empty((*data.shape[:2], room if wanted else 0), np.float32)
         spreads, start = [], 0
         for index, run in enumerate(runs):

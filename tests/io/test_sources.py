@@ -135,12 +135,16 @@ def test_a_log_without_onsets_is_no_events_table(folder):
 
 
 def test_a_value_given_as_a_name_gets_a_query_that_works(folder):
-    file = write_table(folder, AT / 100, type=["cue"] * 20, side=["l", "r"] * 10, ok=["yes"] * 20)
+    file = write_table(
+        folder, AT / 100, type=["cue"] * 20, side=["l", "r"] * 10, ok=["yes", "Yes"] * 10
+    )
     options = {"recording": file, "n_permutations": 99, "verbose": False}
     with pytest.raises(er.InputError, match="`side` == 'l'"):
         er.compare_conditions("l", "r", **options)
     result = er.compare_conditions("`side` == 'l'", "side == 'r' and ok == TRUE", **options)
     assert list(result.n_trials) == [10, 10]
+    a, b = "side == 'l' and ok == 'True'", "side == 'r' and ok == 'yes'"
+    assert list(er.compare_conditions(a, b, **options).n_trials) == [10, 10]
 
 
 def test_a_markers_running_number_is_no_code(make_raw):
