@@ -94,8 +94,8 @@ def unknown_event(word: str, found: Sequence[Events], where: str = "") -> str:
             f"{said} An annotation of that name marks bad data or a break, as in MNE, and gives "
             "no trial: if it is a condition, rename it."
         )
-    if hidden := [events.source for events in found if "not from" in events.source]:
-        said += f" The events come from {hidden[0]}."
+    if tables := [e.source for e in found if re.search(r"(?i)events\.(tsv|csv|txt)", e.source)]:
+        said += f" The events come from {tables[0]}."
     table = join_metadata(found)
     for column, cells in () if table is None else table.items():
         if word in map(_compact, set(map(str, cells))):

@@ -127,6 +127,8 @@ def test_glitches_that_were_stored_as_annotations(make_raw, load, warned, second
 def test_a_table_under_another_usual_name(folder, load, name, text):
     (folder / name).write_text(text)
     assert load(folder / "s1_raw.fif", events="a").onsets.tolist() == [150, 250]
+    with pytest.raises(er.InputError, match=f"come from {name}"):
+        load(folder / "s1_raw.fif", events="b")
 
 
 def test_a_log_without_onsets_is_no_events_table(folder):
