@@ -17,7 +17,7 @@ from ..viz._style import INK, PAGE, SEQUENTIAL, plain
 if TYPE_CHECKING:
     from ._result import ManyResult
 
-_MOST_COLUMNS, _MOST_NUMBERS = 5, 8
+_MOST_COLUMNS, _MOST_NUMBERS = 4, 8
 _LEAST_TOP = 20.0  # percent: the scale reaches at least this, so that noise stays pale
 
 
@@ -25,9 +25,11 @@ _LEAST_TOP = 20.0  # percent: the scale reaches at least this, so that noise sta
 def plot_topomap(result: "ManyResult", axes: Any, show: bool) -> Figure:
     """Draw each condition less the mean of all, and then the evidence."""
     size = len(result.conditions)
-    n_rows = -(-(size + 1) // _MOST_COLUMNS) if axes is None else 1
-    n_columns = -(-(size + 1) // n_rows)
+    n_rows = -(-size // _MOST_COLUMNS) if axes is None else 1
+    n_columns = -(-size // n_rows) + 1  # the last is the evidence's
     figure, panels = get_axes(axes, (n_rows, n_columns), (PAGE, row_size(n_columns, n_rows)[1]))
+    heads = [ax for place, ax in enumerate(panels, start=1) if place % n_columns][:size]
+    evidence = panels[n_columns - 1]
     waves, power = (x if x is None else x - x.mean(axis=0) for x in (result.mean, result.log_power))
     assert waves is not None
     values, title, unit = at_carrier(
@@ -36,16 +38,16 @@ def plot_topomap(result: "ManyResult", axes: Any, show: bool) -> Figure:
     # The first follow-ups are each condition's against the rest; of two, the only one is.
     marked = result.follow_ups["significant"].to_numpy().reshape(-1, len(result.ch_names))[:size]
     draw_map_row(
-        panels[:size],
+        heads,
         values,
         result.positions,
         result.ch_names,
-        titles=[plain(name, width=18) for name in result.conditions],
+        titles=[plain(name, width=14) for name in result.conditions],
         label=f"Less the mean of all ({unit})",
         marked=marked,
     )
-    draw_evidence(panels[-1], result, small=True)
-    for spare in panels[size:-1]:
+    draw_evidence(evidence, result, small=True)
+    for spare in set(panels) - {*heads, evidence}:
         spare.set_axis_off()
     if axes is None:
         figure.suptitle(title)

@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from ._result import ManyResult
 
 _MAPS = (
-    "Each condition less the mean of all, in what carried the strongest test. A ring says that the "
-    "condition differs from the rest at that electrode, in this or in any other way. The last head "
-    f"shows the evidence that any conditions differ. {HEAD_CAPTION}"
+    "Each condition less the mean of all, in what carried the strongest test. A white dot or a "
+    "ring says that the condition differs from the rest there, in this or any other way. The grey "
+    f"head shows the evidence that any conditions differ. {HEAD_CAPTION}"
 )
 _RESEMBLANCE = (
     "How much of the variance between two conditions' trials their condition explains, in the "

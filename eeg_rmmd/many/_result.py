@@ -69,7 +69,7 @@ class ManyResult(General):
     def plot_topomap(self, *, axes: Any = None, show: bool = True) -> "Figure":
         """Draw each condition less the mean of all, in what carried the strongest test.
 
-        Rings mark where a condition differs from the rest. The last head shows the evidence that
+        Marks show where a condition differs from the rest. A grey head shows the evidence that
         any conditions differ.
 
         Parameters

@@ -44,7 +44,7 @@ def draw_evidence(ax: Axes, result: General, *, small: bool = False) -> None:
     z, marked = (result.electrodes[column].to_numpy() for column in ("z", "significant"))
     head = result.positions, result.ch_names
     draw_evidence_map(ax, z, *head, label=Z_LABEL, marked=marked, at_least=Z_TOP, small=small)
-    ax.set_title(f"{marked.sum()} marked (ringed)")
+    ax.set_title(f"{marked.sum()} marked" + " (ringed)" * (not small))
 
 
 def averages_shown(result: General, folder: Path) -> list[str]:
