@@ -31,6 +31,12 @@ ANALYSES: dict[str, Callable[..., object]] = {
     "analyze_subject": lambda e, **options: er.analyze_subject(e, **options),
     "compare_conditions": lambda e, **options: er.compare_conditions(e["a"], e["b"], **options),
     "compare_over_time": lambda e, **options: er.compare_over_time(e["a"], e["b"], **options),
+    "compare_many": lambda e, **options: er.compare_many(
+        {str(start): e[start::3] for start in range(3)}, **options
+    ),
+    "relate_to": lambda e, **options: er.relate_to(
+        e, np.random.default_rng(0).normal(size=len(e)), **options
+    ),
     "compare_population": _population,
 }
 
