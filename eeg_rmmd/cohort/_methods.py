@@ -130,9 +130,9 @@ def _comparisons(result: "CohortResult") -> str:
         "subjects, and its maximum over electrodes held each measure's family-wise error at "
         f"{shared['alpha']:g}."
     )
-    if result.analyses and sizes.nunique() > 1:
+    if result.analyses:
         text += (
-            " If a clearly smaller group was also the more variable, each p-value was the larger "
+            " Where unequal spreads could have misled that test, each p-value was the larger "
             "of that and a bootstrap p-value that allowed for unequal variances."
         )
     return text

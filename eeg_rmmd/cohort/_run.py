@@ -188,7 +188,3 @@ def _usual_settings(members: Sequence[Member]) -> dict[str, dict[str, Any]]:
         step: {key: json.loads(seen.most_common(1)[0][0]) for key, seen in own.items()}
         for step, own in votes.items()
     }
-
-
-# Releases name the two arms of a comparison "groups".
-Groups = ArmPair

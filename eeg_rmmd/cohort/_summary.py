@@ -24,7 +24,7 @@ _TEXT = ("method", "electrode", "group")
 
 @dataclass(frozen=True, eq=False)
 class Summary:
-    """One subject's analysis, or one of its contrasts, in about 15 kB."""
+    """One subject's analysis, or one of its contrasts, in about 20 kB."""
 
     electrodes: dict[str, Array]  # columns, with a row for each method and electrode
     fdr: dict[str, Array]  # columns; none for a contrast

@@ -200,6 +200,10 @@ class PopulationResult(StoredResult):
             data = 1e-6 * grid.of("mean")[-1 if kind == "difference" else curves.index(kind)]
         sfreq = round(float((len(grid.times) - 1) / np.ptp(grid.times)), 6)
         info = _info(self.ch_names, self.positions, sfreq)
+        if "/m²" in self.averages["unit"].iloc[0]:
+            placed, info = info, mne.create_info(self.ch_names, sfreq, "csd")
+            for channel, other in zip(info["chs"], placed["chs"], strict=True):
+                channel["loc"], channel["coord_frame"] = other["loc"], other["coord_frame"]
         comment = {"difference": self.label}.get(kind, kind)
         return mne.EvokedArray(
             data[:, 0], info, grid.times[0], comment, sum(self.n_subjects), verbose="error"

@@ -188,7 +188,10 @@ def method_sentences(result: "PopulationResult") -> list[str]:
         null = f"{'all ' * result.exact}{result.n_relabellings:,} {'random ' * (not result.exact)}"
         null += "sign flips of the subjects' effects"
     effect = f"Each subject contributed their {measures}."
-    if result.any_differ:
+    if len(result.conditions) == 1 and result.conditions[0].startswith("slope on "):
+        of_trials = measures.replace("mean ", "")
+        effect = f"Each subject contributed the {result.conditions[0]} of their {of_trials}."
+    elif result.any_differ:
         effect = (
             f"The hypothesis was that the conditions {joined(result.conditions)} have the same "
             f"{measures}; each subject contributed a full set of orthonormal contrasts among them."
@@ -233,9 +236,9 @@ def method_sentences(result: "PopulationResult") -> list[str]:
     ]
     if len(views) > 1:
         sentences.append(f"The {views[0]} had about three quarters of that level.")
-    if result.groups and result.n_subjects[0] != result.n_subjects[1]:
+    if result.groups:
         sentences.append(
-            "If a clearly smaller group was also the more variable, each p-value was the larger of "
+            "Where unequal spreads could have misled that test, each p-value was the larger of "
             "that and one from permuting rescaled residuals, which allows for unequal variances."
         )
     test = "An F test" if result.any_differ else "Welch's t-test" if result.groups else "A t-test"
@@ -266,7 +269,7 @@ def _measure(result: "PopulationResult", view: str) -> str:
         for end in (min, max)
     }
     unit = result._grid("averages", view).rows["unit"].iloc[0]
-    what = "mean log power" if unit == "dB" else "normalized power"
+    what = "mean log power" if unit.startswith("dB") else "normalized power"
     if view == WAVEFORM:
         what = "mean waveform"
     return f"{what} ({place(span)})"

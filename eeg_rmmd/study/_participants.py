@@ -1,4 +1,4 @@
-"""Work out who is in each group of a comparison."""
+"""Work out who is in each arm of a comparison."""
 
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
@@ -8,7 +8,7 @@ from .._core._errors import InputError, suggest
 from .._core._notes import Note
 from .._core._tables import read_table, rename_headings
 from .._core._words import list_names
-from ..cohort._run import Groups
+from ..cohort._run import ArmPair
 from ._names import Roster
 from ._settings import Comparison
 from ._study import Study
@@ -16,10 +16,10 @@ from ._study import Study
 _ID = {"participant_id": ("subject", "subject_id", "participant", "id", "name", "file")}
 
 
-def find_groups(
+def find_arms(
     study: Study, roster: Roster, chosen: Sequence[str]
-) -> tuple[dict[str, Groups], list[Note]]:
-    """Return each comparison's groups among the ``chosen`` subjects, and notes for the report."""
+) -> tuple[dict[str, ArmPair], list[Note]]:
+    """Return each comparison's arms among the ``chosen`` subjects, and notes for the report."""
     comparisons, notes = {}, []
     for name, comparison in study.settings.comparisons.items():
         where = f"[comparisons.{name}]"
@@ -39,7 +39,7 @@ def find_groups(
         if rest := [subject for subject in chosen if not any(subject in side for side in sides)]:
             message = f"These are in neither group of the comparison {name}: {list_names(rest)}."
             notes.append(Note("warning", "comparison", name, message))
-        comparisons[name] = Groups(_labels(comparison), (a, b), comparison.measures)
+        comparisons[name] = ArmPair(_labels(comparison), (a, b), comparison.measures)
     return comparisons, notes
 
 

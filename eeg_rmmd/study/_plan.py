@@ -13,7 +13,7 @@ from ..cohort._run import ANALYSIS, ArmPair
 from ..io._files import recording_files, remembered_listings
 from ._find import find_recordings
 from ._names import Roster, folder_names
-from ._participants import find_groups
+from ._participants import find_arms
 from ._records import Hashes, setting_files
 from ._settings import as_names
 from ._sides import find_sides
@@ -44,7 +44,7 @@ def make_plan(study: Study) -> Plan:
             name = roster.require(text, f"[overrides.{text}]")
             if overrides.setdefault(name, override) is not override:
                 raise InputError(f"There are two tables of overrides for {name}: join them.")
-        comparisons, arm_notes = find_groups(study, roster, names)
+        comparisons, arm_notes = find_arms(study, roster, names)
         # Named among all who were found, so that leaving one out moves no other's folder.
         folders, known = folder_names(list(recordings)), Hashes.load(study.out)
         tasks, lacking = [], defaultdict(list)

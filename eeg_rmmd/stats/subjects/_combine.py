@@ -64,7 +64,7 @@ def compare_subjects(
 ) -> ElectrodeTests:
     """Compare two arms by a skew-corrected Welch's t, permuting whole subjects.
 
-    The maximum corrects over electrodes. Where the smaller arm is the more variable, a p-value is
+    The maximum corrects over electrodes. Where the arms' spreads could mislead that, a p-value is
     the larger of this one and that of `SkewedArms`.
     """
     arms, pooled = Arms(len(a), len(b), n_permutations, rng), np.concatenate([a, b])

@@ -21,7 +21,9 @@ MIN_ARM = 2
 Moments: TypeAlias = Callable[[slice], tuple[Array, Array]]
 
 _UNEVEN = 0.75  # the smaller arm's size over the larger's, up to which spreads matter
-_OWN = 0.75  # the chance that a resampled arm draws from its own residuals
+# Arms of similar size are more robust: they need this ratio of spreads, and subjects to show it.
+_UNLIKE, _ENOUGH = 1.3, 8
+_OWN = 0.9  # the chance that a resampled arm draws from its own residuals
 
 
 class Signs:
@@ -135,14 +137,16 @@ class UnequalArms(Arms):
 
     @classmethod
     def if_needed(cls, arms: Arms, values: Array) -> Self | None:
-        """Return this null if one arm is clearly the smaller, and also the more variable."""
-        if min(arms.m, arms.n) > _UNEVEN * max(arms.m, arms.n):
-            return None
+        """Return this null if the arms' spreads could mislead a permutation test."""
         a, b = (np.nanvar(arm, axis=0, ddof=1) for arm in np.split(values, [arms.m]))
         if not (varies := np.minimum(a, b) > 1e-10 * (a + b)).any():
             return None
         ratio = math.exp(np.log(a[varies] / b[varies]).mean() / 2)
-        return cls(arms, ratio) if (ratio > 1) == (arms.m < arms.n) else None
+        fewer, more = sorted((arms.m, arms.n))
+        needed = max(ratio, 1 / ratio) > _UNLIKE and fewer >= _ENOUGH
+        if fewer <= _UNEVEN * more:
+            needed = (ratio > 1) == (arms.m < arms.n)
+        return cls(arms, ratio) if needed else None
 
     def moments(self, values: Array) -> Moments:
         """Prepare values of shape (n_subjects, n_components, n_electrodes, n_features)."""
