@@ -30,6 +30,7 @@ def _names(text: str) -> list[str] | None:
     paired=Flag("With --no-paired, --a and --b are the files of two groups of people."),
     labels=Flag("What to call a and b.", "A,B", type=str | None, parse=_names),
     subjects=Flag("Their names.  [default: the files']", "S1,S2", type=str | None, parse=_names),
+    segment=Flag("Cut continuous files into pieces this long, and test their spectra.", "S"),
     fmin=Flag("The lowest frequency in single trials' spectra.  [default: 2]", "HZ"),
     fmax=Flag("The highest.  [default: 45]", "HZ"),
     views=Flag("Test only this in single trials.", "waveform|spectrum", "--view", Names),

@@ -27,7 +27,7 @@ from ..results._signed import Signed, SignedMap
 from ..results._storage import StoredResult
 from ..sensors._channels import settle_channels
 from ..trials._electrodes import choose_electrodes
-from ..trials._load import load_averages
+from ..trials._load import load_trials
 from ..trials._preparation import Preparation
 from ..trials._trials import Trials
 from ._settings import PopulationSettings
@@ -80,12 +80,15 @@ def _of_signals(source: Any, name: str, settings: PopulationSettings) -> Entry:
         if math.isinf(settings.tmax):
             window["tmax"] = float(first.tmax)
     elif math.isinf(settings.tmax):
-        raise InputError("A continuous recording needs the window's end: give tmax, in seconds.")
+        raise InputError(
+            "A continuous recording needs tmax or, for resting state, segment, in seconds."
+        )
     events = settings.events
     if events is None and settings.conditions:
         events = events_for(source, settings.conditions, averages=True)
     options = {key: getattr(settings, key) for key in Preparation.model_fields}
-    trials = load_averages(source, Preparation.parse(**options | window | {"events": events}))
+    preparation = Preparation.parse(**options | window | {"events": events})
+    trials = load_trials(source, preparation, averages=True, segment=settings.segment)
     if settings.conditions:
         masks = [select_trials(trials.events, trials.metadata, (c,)) for c in settings.conditions]
     elif trials.averaged and len(set(trials.events)) > 1:
@@ -159,7 +162,9 @@ def signed_trials(
 
 
 def _of_power(power: Any, name: str, settings: PopulationSettings) -> Entry:
-    _refuse_options(settings, (*_OF_SIGNALS, "conditions"), "spectra and time-frequency power")
+    _refuse_options(
+        settings, (*_OF_SIGNALS, "conditions", "segment"), "spectra and time-frequency power"
+    )
     channels = settle_channels(power.info, settings.montage)
     electrodes = choose_electrodes({name or "The power": channels}, settings)
     names = [n for n, kept in zip(electrodes.names, electrodes.analysed, strict=True) if kept]
@@ -202,7 +207,9 @@ def _of_result(result: Any, settings: PopulationSettings) -> Entry:
             f"A {type(result).__name__} has no signed effect to test across subjects: give each "
             "subject's contrast, trials or averages."
         )
-    _refuse_options(settings, (*_OF_SIGNALS, "montage"), "results, which are computed already")
+    _refuse_options(
+        settings, (*_OF_SIGNALS, "montage", "segment"), "results, which are computed already"
+    )
     signed: Signed = result._signed()
     rows = list(range(len(signed.conditions)))
     if settings.conditions:

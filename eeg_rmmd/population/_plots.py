@@ -28,8 +28,8 @@ _MOST_MAPS = 4
 def plot_overview(result: "PopulationResult", electrode: str | None, show: bool) -> Figure:
     """Draw one electrode's curves and subjects, above maps at the peaks."""
     row = result._row(electrode)
-    view, figure = row["view"], new_figure((PAGE, 4.9))
-    rows = figure.add_gridspec(2, 1, height_ratios=[3, 1.9])
+    view, figure = row["view"], new_figure((PAGE, 5.2))
+    rows = figure.add_gridspec(2, 1, height_ratios=[3, 2.2])
     top, bottom = (figure.add_subfigure(rows[index]) for index in (0, 1))
     n_curves = _n_rows(result, view)
     *curves, dots = top.subplots(1, n_curves + 1, width_ratios=[4 / n_curves] * n_curves + [1.2])
@@ -44,15 +44,22 @@ def plot_overview(result: "PopulationResult", electrode: str | None, show: bool)
     places = bottom.add_gridspec(
         1, len(peaks) + 2, width_ratios=[margin, *[1] * len(peaks), margin]
     )
+    marked = np.array([_within(grid, "significant", peak).any(axis=(1, 2)) for peak in peaks])
+    marked[0] = result.electrodes["significant"]
+    titles = [place(peak).replace(", ", "\n") for peak in peaks]
+    heads = [bottom.add_subplot(places[index + 1]) for index in range(len(peaks))]
     draw_map_row(
-        [bottom.add_subplot(places[index + 1]) for index in range(len(peaks))],
+        heads,
         np.array([_within(grid, "difference", peak).mean(axis=(1, 2)) for peak in peaks]),
         result.positions,
         result.ch_names,
-        titles=[place(peak).replace(", ", "\n") for peak in peaks],
+        titles=titles,
         label=f"Difference ({row['unit']})",
-        marked=np.array([_within(grid, "significant", peak).any(axis=(1, 2)) for peak in peaks]),
+        marked=marked,
     )
+    for index, (ax, mask) in enumerate(zip(heads, marked, strict=True)):
+        where = "at this point" if index else "overall"
+        ax.set_xlabel(f"Marked: {mask.sum()} significant\n{where}", fontsize=7, labelpad=0)
     return finish(figure, show)
 
 
@@ -196,7 +203,7 @@ def _peaks(result: "PopulationResult", row: Any) -> list[Any]:
     peaks = found[["peak_time", "peak_frequency"]].drop_duplicates().head(_MOST_MAPS - 1)
     points = sorted(peaks.itertuples(index=False))
     spans = [row, *({"tmin": t, "tmax": t, "fmin": f, "fmax": f} for t, f in points)]
-    return list({place(span): span for span in spans}.values())
+    return spans
 
 
 def _within(grid: "Grid", column: str, span: Any) -> Array:

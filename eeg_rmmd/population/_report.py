@@ -73,9 +73,9 @@ def overview(result: "PopulationResult", folder: Path, file: str) -> Any:
         curves = curves if len(result._curves()) > 1 else "The grand average with its 95% interval"
     caption = (
         f"{curves}, at the strongest electrode. Dots are subjects, beside their mean and its 95% "
-        "interval. Below: the difference in that window, then at the peaks of the significant "
-        "stretches. Shading and white dots mark tests of single times or frequencies, which are "
-        f"stricter than an electrode's test over the whole window. {HEAD_CAPTION}"
+        "interval. Shading is from the test of single times or frequencies. The first map is the "
+        "difference in the dots' window, and marks the electrodes that are significant over the "
+        f"whole tested window. The others are at the significant stretches' peaks. {HEAD_CAPTION}"
     )
     return html.image(save_figure(result.plot(), folder, file), caption)
 

@@ -70,6 +70,8 @@ def compare_population(
         What to call ``a`` and ``b``.
     subjects : list of str or None
         The subjects' names; for two groups, those of ``a`` first. By default, their files' names.
+    segment : float or None
+        Cut continuous recordings into pieces of so many seconds, and test their spectra.
     fmin, fmax : float or None
         The frequencies to test: by default 2 to 45 Hz of single trials, and all of a spectrum.
     views : "waveform", "spectrum", or None

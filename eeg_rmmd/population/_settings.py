@@ -4,7 +4,14 @@ import math
 from collections.abc import Mapping
 from typing import Any, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveInt, field_validator, model_validator
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    PositiveInt,
+    field_validator,
+    model_validator,
+)
 
 from ..contrast._settings import ContrastSettings
 from ..stats._validate import as_generator, check_fraction
@@ -21,6 +28,7 @@ class PopulationSettings(Preparation):
     paired: bool = True
     labels: tuple[str, str] | None = None
     subjects: tuple[str, ...] | None = None
+    segment: PositiveFloat | None = None
     fmin: NonNegativeFloat | None = None
     fmax: NonNegativeFloat | None = None
     views: tuple[Literal["waveform", "spectrum"], ...] | None = None
@@ -41,7 +49,10 @@ class PopulationSettings(Preparation):
     def _open_ends(cls, options: Any) -> Any:
         # As in MNE, None stands for the data's own start or end.
         open_ends = [key for key in ("tmin", "tmax") if options.get(key) in (None, math.inf)]
-        return {key: value for key, value in options.items() if key not in open_ends}
+        options = {key: value for key, value in options.items() if key not in open_ends}
+        if options.get("segment") and options.get("views") is None:
+            options["views"] = "spectrum"  # segments have no event to time a waveform by
+        return ContrastSettings._whole_segments(options)  # type: ignore[operator]
 
     @field_validator("conditions", "subjects", "views", mode="before")
     @classmethod

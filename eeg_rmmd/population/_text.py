@@ -70,9 +70,12 @@ def place(row: Any) -> str:
 
 def amount(row: Any) -> str:
     """Return a difference with its unit and its interval."""
+    largest = max(abs(row[key]) for key in ("difference", "low", "high"))
+    # Three digits of the largest, and as many decimals for the others.
+    write = fixed(max(2 - math.floor(math.log10(largest)), 0)) if 0 < largest < math.inf else number
     return (
-        f"{'+' * bool(row['difference'] > 0)}{number(row['difference'])} {row['unit']} (95% "
-        f"interval {number(row['low'])} to {number(row['high'])})"
+        f"{'+' * bool(row['difference'] > 0)}{write(row['difference'])} {row['unit']} (95% "
+        f"interval {write(row['low'])} to {write(row['high'])})"
     )
 
 

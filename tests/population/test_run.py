@@ -184,3 +184,12 @@ def test_guess_the_number_has_a_p300_at_pz(data_dir):
     cluster = result.clusters.iloc[0]
     assert cluster["significant"]
     assert 0.25 < cluster["tmin"] < 0.4 < 0.6 < cluster["tmax"]
+
+
+def test_segments_of_continuous_recordings_are_tested_on_their_spectra(made):
+    def continuous(cohort):
+        return [mne.io.RawArray(np.hstack(list(e.get_data())), e.info) for e in cohort]
+
+    task, rest = continuous(made.epochs(alpha=3, n_trials=12)), continuous(made.epochs(n_trials=12))
+    result = er.compare_population(task, rest, segment=1.0)
+    assert (result.views, result.significant) == (["spectrum"], ["O1"])
