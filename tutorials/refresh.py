@@ -1,12 +1,17 @@
 """Run the notebooks in place: ``python tutorials/refresh.py [NOTEBOOK...]``.
 
 Unlike ``jupyter execute --inplace``, this stores no run times and shrinks the figures, so that a
-notebook changes only with its results and the repository stays small.
+notebook changes only with its results and the repository stays small. Each starts in an empty
+folder, so that no earlier run shows in it. Set ``EEG_RMMD_DATA``: the stored outputs are those of
+the real recordings.
 """
 
 import base64
 import io
+import os
+import shutil
 import sys
+import tempfile
 from pathlib import Path
 
 import nbformat
@@ -16,7 +21,10 @@ from PIL import Image
 
 def refresh(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
-    NotebookClient(notebook, timeout=600, record_timing=False, coalesce_streams=True).execute()
+    client = NotebookClient(notebook, timeout=600, record_timing=False, coalesce_streams=True)
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copy(Path(__file__).with_name("example_data.py"), folder)
+        client.execute(cwd=folder)
     notebook.metadata.language_info = {"name": "python"}
     for cell in notebook.cells:
         outputs = cell.get("outputs", [])
@@ -41,6 +49,8 @@ def with_palette(png: str) -> str:
 
 
 if __name__ == "__main__":
+    if data := os.environ.get("EEG_RMMD_DATA"):
+        os.environ["EEG_RMMD_DATA"] = str(Path(data).expanduser().absolute())
     for name in sys.argv[1:] or sorted(Path(__file__).parent.glob("*.ipynb")):
         print(name, flush=True)
         refresh(Path(name))
