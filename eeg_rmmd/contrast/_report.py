@@ -55,7 +55,7 @@ _BASELINE = (
     "The tests removed each segment's own mean, so a shift that is constant over a window goes "
     "unseen."
 )
-_HEADINGS = {"carried_by": "Carried by", "peak_electrode": "Strongest at"}
+_HEADINGS = {"carried_by": "Carried by, in the first condition"}
 _OF_CLUSTERS = {"pvalue_corrected": "Its cluster's p", "significant": "In a significant cluster"}
 _WHAT_DIFFERS = ("power", "waveforms", "spectra", "bands")
 _TESTED = ["z", "pvalue", "pvalue_corrected", "significant"]
@@ -80,7 +80,8 @@ def write_contrast_report(result: "ContrastResult", folder: Path) -> None:
             drawn["waveforms"] = result.plot_waveforms()
         figures = {name: _save(figure, folder, name) for name, figure in drawn.items()}
     joint = "Each row is one test on all its electrodes together. It does not say which differ."
-    regions = _select(result.regions, ["method", "region", "n_electrodes", *_TESTED[2:]])
+    leading = result.regions.sort_values("method", key=lambda m: m != result._lead, kind="stable")
+    regions = _select(leading, ["method", "region", "n_electrodes", *_TESTED[2:]])
     sections = {
         "What differs": [figures[name] for name in _WHAT_DIFFERS if name in figures],
         "Electrodes": [_electrodes(result, result._lead)],
@@ -135,7 +136,7 @@ def _write(
     limits = [*words.remarks(result), *[_BASELINE] * (result.design == "baseline"), *_LIMITS]
     sections: dict[str, Iterable[object]] = {
         "Finding": [
-            html.alerts(first),
+            html.alerts(first, heading="Read this first"),
             *html.opening(result._finding(), later, figure, limits=limits),
             *map(html.paragraph, result._details()),
         ],

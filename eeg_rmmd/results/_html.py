@@ -36,12 +36,17 @@ def link(label: object, path: str) -> Link:
     return Link(label, path)
 
 
-def alerts(messages: Iterable[object], *, limits: Iterable[object] = ()) -> Markup:
+def alerts(
+    messages: Iterable[object],
+    *,
+    limits: Iterable[object] = (),
+    heading: str = "What could make it wrong",
+) -> Markup:
     """Return a box of warnings, which colour it, and then ``limits``; nothing if there are none."""
     warnings = list(messages)
     items = Markup("").join(Markup("<li>{}</li>").format(text(x)) for x in [*warnings, *limits])
-    box = Markup('<div class="alert{}"><strong>What could make it wrong</strong><ul>{}</ul></div>')
-    return box.format(" warning" if warnings else "", items) if items else items
+    box = Markup('<div class="alert{}"><strong>{}</strong><ul>{}</ul></div>')
+    return box.format(" warning" if warnings else "", heading, items) if items else items
 
 
 def details(label: object, *parts: object) -> Markup:
