@@ -274,9 +274,16 @@ class Comparison(StoredResult):
         return Signed(*about, maps)
 
     def _significant_spans(self, electrode: str) -> tuple[list[tuple[float, float]], str]:
-        """Return the times at which an electrode is marked, and what to call them."""
-        is_marked = electrode in self.significant[self._lead]
-        return [(self.times[0], self.times[-1])] * is_marked, "Significant as a whole"
+        """Return the times that carried an electrode's mark, and what to call them."""
+        row = words.ranked(self.electrodes, self._lead).set_index("electrode").loc[electrode]
+        if not row["significant"] or pd.isna(latency := row.get("latency")):
+            return [], ""
+        # The stretch around the peak in which the means keep a third of their difference there.
+        gap = np.ptp(self.mean[:, self.ch_names.index(electrode)], axis=0)
+        peak = np.abs(self.times - latency).argmin()
+        stretch = np.cumsum(gap < gap[peak] / 3)
+        inside = self.times[(stretch == stretch[peak]) & (gap >= gap[peak] / 3)]
+        return [(inside[0], inside[-1])], "Carried the finding"
 
     def _over_time(self, column: str, method: str, band: str | None) -> Array:
         raise NotImplementedError

@@ -63,7 +63,7 @@ class Conditions:
         """Return electrodes' segments, shape (..., m + n, n_samples), those of ``a`` first."""
         first, second = self.a[:, electrodes, samples], self.b[:, electrodes]
         second = second if self.scheme == "baseline" else second[..., samples]
-        rows = np.concatenate([np.moveaxis(part, 0, -2) for part in (first, second)], axis=-2)
+        rows = np.concatenate([part.swapaxes(0, -2) for part in (first, second)], axis=-2)
         # Baseline correction pins the baseline's mean to zero, and would alone make the two differ.
         return rows - rows.mean(axis=-1, keepdims=True) if self.scheme == "baseline" else rows
 

@@ -98,7 +98,10 @@ def _preparation(result: "Comparison") -> list[str]:
     else:
         steps.append(f"{list_names(reference)} as the reference")
     if result.design != "baseline" and baseline == "auto":
-        steps.append("for continuous recordings, baseline correction from -0.2 to 0 s")
+        # Release 0.1 did not record which kind the input was.
+        if (continuous := result.provenance.get("continuous")) is not False:
+            which = "" if continuous else "for continuous recordings, "
+            steps.append(f"{which}baseline correction from -0.2 to 0 s")
     elif result.design != "baseline" and baseline:
         start, end = ("the epoch's edge" if time is None else f"{time:g} s" for time in baseline)
         steps.append(f"baseline correction from {start} to {end}")

@@ -166,9 +166,12 @@ def labels_of(result: "Comparison") -> list[str]:
 
 
 def state(result: "Comparison", name: str) -> str:
-    """Return an electrode's name, and whether it is marked."""
+    """Return an electrode's name, whether it is marked, and by what."""
     is_marked = name in result.significant[result._lead]
     words = "marked" if is_marked else "not marked"
+    if is_marked and result._lead == "fused" and not result._is_given_power:
+        components = ranked(result.electrodes, "fused").set_index("electrode")["component"]
+        words += f" ({components[name]})"
     if result.settings.get("correction") == "cluster":
         words = f"in {'a' if is_marked else 'no'} significant cluster"
     return f"{plain(name, width=14)}: {words}"

@@ -70,7 +70,7 @@ class ContrastResult(Comparison):
     settings : dict
         Every option that can change the result, by its name.
     provenance : dict
-        ``inputs`` (names and SHA-256 hashes) and ``versions`` (of the libraries).
+        ``inputs`` (names and SHA-256 hashes), whether they were ``continuous``, and ``versions``.
     """
 
     _kind: ClassVar[str] = "contrast"

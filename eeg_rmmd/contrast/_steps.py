@@ -128,7 +128,7 @@ def describe(
         "times": conditions.times,
         **averages(conditions, plan.shares),
         "settings": recorded(settings.model_copy(update=used)),
-        "provenance": provenance(source.inputs),
+        "provenance": provenance(source.inputs) | {"continuous": source.epoch_span is None},
     }
 
 

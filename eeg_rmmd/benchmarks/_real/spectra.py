@@ -35,7 +35,9 @@ def measure(data: Path, runner: Runner, n_repetitions: int | None) -> dict[str, 
     cases = [{"task": name, "turn": turn} for name in SIZES for turn in range(n_repetitions or 36)]
     power = runner.repeat(detect, cases, 1, label="Spectra", shared={"data": data})
     tasks = [{"task": name} for name in SIZES]
-    null = runner.repeat(shuffled, tasks, n_repetitions or 200, label="Null", shared={"data": data})
+    null = runner.repeat(
+        shuffled_power, tasks, n_repetitions or 200, label="Null", shared={"data": data}
+    )
     return {
         "power": rates(power, ["task", "test"], "found"),
         "errors": rates(null, ["test"], "found"),
@@ -51,7 +53,7 @@ def detect(rng: np.random.Generator, *, task: str, turn: int, data: Path) -> Ite
     yield {"test": "cluster", "found": pvalues.min(initial=1) <= ALPHA}
 
 
-def shuffled(rng: np.random.Generator, *, task: str, data: Path) -> Iterator[Row]:
+def shuffled_power(rng: np.random.Generator, *, task: str, data: Path) -> Iterator[Row]:
     """Give 20 trials at a few electrodes random labels."""
     subjects = load(data, task)
     trials, info = sample(subjects, rng.integers(len(subjects)).item(), 10, rng)

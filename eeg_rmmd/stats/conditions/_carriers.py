@@ -85,7 +85,9 @@ def _wave(squares: Array, difference: Array, sampling: Sampling) -> Carrier:
     width = widths[squares.argmax()] / 3 * sampling.sfreq
     smooth = ndimage.gaussian_filter1d(difference, width, mode="nearest")
     peak = int(np.where(near.any(axis=1), np.abs(smooth), -1).argmax())
-    return Carrier("waveform", latency=times[peak], difference=smooth[peak])
+    # The size is what a reader finds in the averages, unless noise has turned that one sample.
+    size = difference[peak] if difference[peak] * smooth[peak] > 0 else smooth[peak]
+    return Carrier("waveform", latency=times[peak], difference=size)
 
 
 def _gain(power: Array, shares: Array) -> float:

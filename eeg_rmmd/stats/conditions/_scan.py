@@ -114,7 +114,7 @@ def _test(
     else:
         observed = forms = feature_forms(design, matrix.astype(np.float32, copy=False))
         more = feature_effects(design, forms, matrix) if intervals else ()
-    return forms, sigma, [float(observed.mix(mmd=1).observed), *more]
+    return forms, sigma, [float(observed.weights[0] @ observed.values[:, 0]), *more]
 
 
 def maximum_pvalues(scores: Scores, axis: int | None = None) -> Array:

@@ -60,6 +60,7 @@ def _saddlepoint_score(t: Array, weight: Array, dof: Array) -> Array:
 
 def largest_score(scores: Array, n_looks: int) -> Array:
     """Return the normal score of the largest of ``n_looks`` independent standard normal scores."""
-    below = special.ndtr(scores)
-    log_p = special.log_ndtr(-scores) + np.log1p(sum(below**k for k in range(1, n_looks)))
+    log_one = special.log_ndtr(-scores)
+    below = 1 - np.exp(log_one)
+    log_p = log_one + np.log1p(sum(below**k for k in range(1, n_looks)))
     return -special.ndtri_exp(np.minimum(log_p, -1e-15))

@@ -198,9 +198,8 @@ def gaussian_matrix(rows: Array, dtype: Any = None) -> tuple[Array, float]:
     # With two more columns, one product gives the squared distances, in units of ``size``.
     ones = np.ones_like(norms)
     left, right = np.hstack([centred, norms, ones]), np.hstack([-2 * centred, ones, norms])
-    squared = (left @ (right / size).T).astype(dtype or rows.dtype, copy=False)
-    np.abs(squared, out=squared)
-    pairs = squared[_lower_triangle(len(rows))]
+    squared = np.abs(left @ (right / size).T, dtype=dtype)
+    pairs = squared.take(_lower_triangle(len(rows)), mode="clip")
     n_zero = int(np.count_nonzero(pairs <= (2e-6 if rows.dtype == np.float32 else 1e-12)))
     width = _median_root(pairs, n_zero)
     squared *= -0.5 / width**2
@@ -209,7 +208,7 @@ def gaussian_matrix(rows: Array, dtype: Any = None) -> tuple[Array, float]:
 
 @lru_cache(maxsize=2)
 def _lower_triangle(size: int) -> Array:
-    return np.tri(size, k=-1, dtype=bool)
+    return np.flatnonzero(np.tri(size, k=-1, dtype=bool))
 
 
 def _median_root(squared: Array, n_zero: int = 0) -> float:

@@ -63,6 +63,9 @@ def estimate_power(
 ) -> PowerEstimate:
     """Estimate from pilot samples how many trials a test needs to reach a given power.
 
+    It plans one test by RMMD or MMD. For a contrast's fused test, which needs fewer trials, run
+    `compare_conditions` on random subsets of a pilot recording.
+
     Parameters
     ----------
     x, y : array, shape (m, n_features) and (n, n_features)
