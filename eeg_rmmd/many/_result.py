@@ -132,10 +132,10 @@ class ManyResult(General):
         ]
         for row in rows[is_found].head(_MOST_LINES).to_dict("records"):
             marked = f"{count(len(row['marked']), 'electrode')} ({list_names(row['marked'], 6)})"
-            lines.append(
-                f"{row['a']!r} against {_quoted(row['b'])}: {marked.removesuffix(' ()')}, and "
-                f"over the scalp p = {row['pvalue_corrected']:.2g}."
-            )
+            scalp = f"over the whole scalp (p = {row['pvalue_corrected']:.2g})"
+            where = f"at {marked}, {'and' if row['significant'] else 'but not'} {scalp}"
+            where = where if row["marked"] else f"{scalp}, but at no single electrode"
+            lines.append(f"{row['a']!r} differs from {_quoted(row['b'])} {where}.")
         if (more := int(is_found.sum()) - _MOST_LINES) > 0:
             lines.append(f"So do {more} more: see follow_ups and region_follow_ups.")
         return [*super()._details(), *lines]

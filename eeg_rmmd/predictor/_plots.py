@@ -12,6 +12,7 @@ from ..viz._figure import finish, get_axes, styled
 from ..viz._maps import PAIR_SIZE, draw_signed_map
 from ..viz._style import PAGE, plain
 from ..viz._waves import draw_waves, legend_under
+from ._text import step_of
 
 if TYPE_CHECKING:
     from ._result import PredictorResult
@@ -28,7 +29,10 @@ def plot_topomap(result: "PredictorResult", axes: Any, show: bool) -> Figure:
             x if x is None else (x[0] + x[2]) / 2 - x[1] for x in (result.mean, result.log_power)
         ]
     values, title, unit = at_carrier(result, top, *maps)
-    label = f"Ends − middle of {name} ({unit})" if is_bent else f"Slope ({unit} per unit of {name})"
+    step = step_of(result.notes["kind"])
+    label = (
+        f"Ends − middle of {name} ({unit})" if is_bent else f"Slope ({unit} per {step} of {name})"
+    )
     marked = result.electrodes["significant"].to_numpy()
     draw_signed_map(signed, values, result.positions, result.ch_names, label=label, marked=marked)
     signed.set_title(title)
@@ -43,7 +47,7 @@ def plot_slopes(
     """Draw the slope of the waveform or of the power, a column an electrode."""
     names = chosen(result, picks)
     figure, panels = get_axes(axes, (1, len(names)), (min(2.3 * len(names) + 1.2, PAGE), 2.5))
-    times, slopes = result._slopes()
+    (times, slopes), step = result._slopes(), step_of(result.notes["kind"])
     legend: list[Artist] = []
     for name, ax in zip(names, panels, strict=True):
         row = result.electrodes.iloc[index := result.ch_names.index(name)]
@@ -64,7 +68,7 @@ def plot_slopes(
                 "significant": spans,
                 "significant_label": label,
             }
-        handles = draw_waves(ax, x, y, ylabel=f"Slope ({unit} per unit)", legend=False, **more)
+        handles = draw_waves(ax, x, y, ylabel=f"Slope ({unit} per {step})", legend=False, **more)
         legend = max(legend, handles, key=len)
         ax.set_title(state(result, name))
     if legend:

@@ -22,7 +22,7 @@ from ..trials._trials import Trials
 from ._result import PredictorResult
 from ._sample import draw_designs, load_sample
 from ._settings import PredictorSettings
-from ._text import carried, tercile_names
+from ._text import carried, step_of, tercile_names
 from ._values import name_arrays
 
 
@@ -130,7 +130,8 @@ def run_predictor(
     terciles, residuals = _terciles(values), nuisance(values)
     means, slope = nuisance.means(terciles), residuals / (residuals @ residuals)
     bend = (means[0] + means[-1]) / 2 - means[len(means) // 2]
-    explain = partial(_explain, question, trials, (slope, bend), settings.predictor)
+    step = step_of(note.kind for note in notes)
+    explain = partial(_explain, question, trials, (slope, bend), settings.predictor, step)
     slopes = steps.averages(trials, slope[np.newaxis])
     is_kept = plan.drifts or blocks is not None
     unit = "trial" if not is_kept else "block" if settings.unit == "auto" else settings.unit
@@ -163,7 +164,12 @@ def _terciles(values: Array) -> Array:
 
 
 def _explain(
-    question: Question, trials: Trials, shares: tuple[Array, Array], name: str, leads: list[Lead]
+    question: Question,
+    trials: Trials,
+    shares: tuple[Array, Array],
+    name: str,
+    step: str,
+    leads: list[Lead],
 ) -> dict[str, Any]:
     """Return what carried the tests: a slope, or for a U the outer thirds less the middle one."""
     carriers = [
@@ -184,5 +190,5 @@ def _explain(
             len(table.columns) - 1, f"slope_{unit}", table[f"difference_{unit}"].where(is_slope)
         )
         table[f"difference_{unit}"] = table[f"difference_{unit}"].mask(is_slope)
-    words = [carried(row, name, trials.unit) for row in table.itertuples()]
+    words = [carried(row, name, trials.unit, step) for row in table.itertuples()]
     return dict(table.assign(carried_by=pd.array(words, dtype=str)).items())

@@ -1,5 +1,6 @@
 """A relation to a predictor in words."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,12 @@ def tercile_names(values: Array, terciles: Array) -> list[str]:
     return [f"{name}: {span}" for name, span in zip(_THIRDS[len(spans)], spans, strict=True)]
 
 
-def carried(row: Any, predictor: str, unit: str) -> str | None:
+def step_of(note_kinds: Iterable[str]) -> str:
+    """Return what a slope is per. Only the time until an event, which gets a note, has a unit."""
+    return "second" if "predictor" in set(note_kinds) else "unit"
+
+
+def carried(row: Any, predictor: str, unit: str, step: str) -> str | None:
     """Return in words what carried a test."""
     if row.component == "distribution":
         return f"the trials' distribution, in a {row.shape} relation"
@@ -35,4 +41,4 @@ def carried(row: Any, predictor: str, unit: str) -> str | None:
     if np.isnan(slope):
         return f"{what}, {_higher(bend, unit)} at both ends of {predictor!r} than in its middle"
     way = "rising" if slope > 0 else "falling"
-    return f"{what}, {way} by {number(abs(slope))} {unit} per unit of {predictor!r}"
+    return f"{what}, {way} by {number(abs(slope))} {unit} per {step} of {predictor!r}"

@@ -51,6 +51,7 @@ def test_it_finds_the_electrode_the_condition_and_what_carried_it(result, epochs
     assert result.distances[0, 1] < 0.1 < min(result.distances[2, :2])
     assert result.mean[2] == pytest.approx(epochs["c"].get_data().mean(axis=0)[:, 6:])
     assert "lower in" in result.summary()
+    assert "'a' differs from 'c' at 1 electrode (Pz), and over the whole" in result.summary()
     assert "each pair of conditions" in result.methods()
 
 

@@ -178,6 +178,7 @@ def test_slow_responses_have_a_later_positive_wave(data_dir):
     file = data_dir / "eeglab" / "eeglab_data.set"
     result = er.relate_to(file, "rt", events="square", covariates="trial", tmax=0.6, l_freq=0.5)
     assert len(result.values) == 74
+    assert "µV per second of 'rt'" in result.summary()
     assert 0.3 < np.median(result.values) < 0.5
     assert result.regions["significant"].all()
     assert {"Cz", "Pz"} <= set(result.significant["fused"])

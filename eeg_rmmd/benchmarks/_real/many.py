@@ -54,9 +54,9 @@ def measure(data: Path, runner: Runner, n_repetitions: int | None) -> dict[str, 
             shared={"data": data},
         )
         for task, cases, number in (
-            (_any_difference, (*_SHUFFLED, _IN_STRATA, _BLOCKS[0]), 500),
+            (_any_difference, (*_SHUFFLED, _IN_STRATA, _BLOCKS[0]), 600),
             (_any_difference, _BLOCKS[1:], 60),
-            (_false_follow_ups, _PARTIAL, 300),
+            (_false_follow_ups, _PARTIAL, 200),
         )
     )
     power = runner.repeat(

@@ -55,7 +55,11 @@ def measure(data: Path, runner: Runner, n_repetitions: int | None) -> dict[str, 
             label="False findings, a predictor",
             shared={"data": data},
         )
-        for cases, number in (((*_SHUFFLED, *_DRIFTING), 400), ([_UNGUARDED], 60))
+        for cases, number in (
+            (_SHUFFLED[:1], 1500),
+            ((*_SHUFFLED[1:], *_DRIFTING), 500),
+            ([_UNGUARDED], 60),
+        )
     )
     tasks = [*(f"{name}, rated" for name in _RATED), *(f"{name}, U-shaped" for name in _BENT)]
     power = runner.repeat(
