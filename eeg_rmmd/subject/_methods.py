@@ -46,10 +46,13 @@ def methods(result: "SubjectResult") -> str:
 def _data_methods(result: "SubjectResult") -> list[str]:
     settings, versions = result.settings, result.provenance["versions"]
     events = f" of {listed([repr(e) for e in settings['events']])}" if settings["events"] else ""
+    # Z-scoring removes any baseline, so the default one needs no mention.
+    is_idle = settings["baseline"] == "auto" and _is_z_scored(settings)
+    prepared = preparation(settings | {"baseline": None} if is_idle else settings)
     sentences = [
         f"We analysed {result.n_trials} trials{events} at {len(result.ch_names)} electrodes with "
         f"eeg_rmmd {versions['eeg_rmmd']} and MNE-Python {versions['mne']}.",
-        f"The data were {preparation(settings)}.",
+        f"The data were {prepared}.",
     ]
     features = f"{len(result.times)} samples"
     if settings["features"] == "band_power":
@@ -116,8 +119,7 @@ def _rule_methods(result: "SubjectResult") -> list[str]:
         "pairs"
     )
     clear = " and had at least a quarter of the seed's signal-to-noise ratio"
-    is_z_scored = (settings["features"], settings["scaling"]) == ("waveform", "trial")
-    rule = _RULES[settings["rule"]].format(test=test, clear=clear * is_z_scored)
+    rule = _RULES[settings["rule"]].format(test=test, clear=clear * _is_z_scored(settings))
     sentences = [
         f"An electrode counted as responsive if{whitened} the power of its mean waveform was "
         f"significant under {settings['n_permutations']:,} random sign flips of whole trials, "
@@ -155,6 +157,10 @@ def _group_methods(result: "SubjectResult") -> list[str]:
         "FDR₀, FDR₁ and FDR₂ are the shares of the categorized electrodes outside A1, in A3 or B, "
         "and in B.",
     ]
+
+
+def _is_z_scored(settings: Mapping[str, Any]) -> bool:
+    return (settings["features"], settings["scaling"]) == ("waveform", "trial")
 
 
 def _bands(bands: Any) -> str:

@@ -132,8 +132,9 @@ class SubjectResult(StoredResult):
     ) -> "Figure":
         """Draw the categorized electrodes, RMMD above MMD, or the map of one measure.
 
-        Maps never leave the range of the values, and few electrodes are drawn as discs. Electrodes
-        without a position are left off, and named under the head.
+        Behind the categorized electrodes is their stability, or without it their similarity to the
+        seed. Maps never leave the range of the values, and few electrodes are drawn as discs.
+        Electrodes without a position are left off, and named under the head.
 
         Parameters
         ----------

@@ -77,10 +77,14 @@ def shares(result: "SubjectResult") -> str:
     rmmd, mmd = (_fdrs(row) for row in result.fdr.to_dict("records"))
     values = f"{rmmd}, by RMMD and MMD alike" if rmmd == mmd else f"RMMD: {rmmd}. MMD: {mmd}"
     if settings["groups"]:
-        return f"{values}, for the groups that were given."
-    if settings["visual_field_chosen"]:
-        return f"{values}, for a stimulus in {stimulus(settings)}."
-    return f'{values}. No visual field was given, so "{settings["visual_field"]}" was assumed.'
+        text = f"{values}, for the groups that were given."
+    elif settings["visual_field_chosen"]:
+        text = f"{values}, for a stimulus in {stimulus(settings)}."
+    else:
+        text = f'{values}. No visual field was given, so "{settings["visual_field"]}" was assumed.'
+    if result.rival_seed is not None:
+        text += " The intervals also span the resamples in which the rival pattern wins."
+    return text
 
 
 def warnings(result: "SubjectResult") -> list[str]:

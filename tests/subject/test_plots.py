@@ -196,6 +196,7 @@ def test_the_summary_says_how_sure_the_finding_is(resampled):
     _, sure, fdrs = resampled.summary().splitlines()
     assert "wins in 70% of resamples of the trials; least sure: P8 (55%) and O2 (70%)." in sure
     assert fdrs.startswith("FDR₀ = 0.00 (0.00 to 0.50), FDR₁")
+    assert fdrs.endswith("in which the rival pattern wins.")
 
 
 def test_the_maps_show_the_stability_and_the_rival(result, resampled):
@@ -261,6 +262,11 @@ def test_nothing_found_is_never_said_without_its_warning(nothing):
 def test_the_methods_follow_the_settings(result, settings, words):
     assert words in with_settings(result, **settings).methods()
     assert words not in result.methods()
+
+
+def test_the_methods_name_the_default_baseline_only_where_it_acts(result):
+    assert "baseline" not in with_settings(result, baseline="auto").methods()
+    assert "baseline" in with_settings(result, baseline="auto", scaling="none").methods()
 
 
 def test_the_report_opens_with_the_finding_and_keeps_names_as_text(result, tmp_path):
