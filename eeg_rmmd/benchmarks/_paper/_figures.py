@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
@@ -110,7 +109,7 @@ def _densities() -> Figure:
 def _frequencies(errors: pd.DataFrame) -> Figure:
     tests = errors["test"].unique()
     figure, axes = get_axes(None, (1, len(tests)), (9.5, 2.5), sharey=True)
-    colors = colormaps[SEQUENTIAL](np.linspace(0, 0.9, len(PUNI)))
+    colors = SEQUENTIAL(np.linspace(0, 0.9, len(PUNI)))
     for ax, test in zip(axes, tests, strict=True):
         for problem, color in zip(PUNI, colors, strict=True):
             rows = errors[(errors["test"] == test) & (errors["problem"] == problem)]
