@@ -79,8 +79,11 @@ def _simulated(name, sources):
     folder, files = Path("out", "simulated", name).absolute(), []
     folder.mkdir(parents=True, exist_ok=True)
     for number, file in enumerate(sources.local.files):
-        files.append(folder / Path(file).with_suffix(".fif").name)
         recording = sources.simulate(number, sources.local.events)
+        kind = "epo" if isinstance(recording, mne.BaseEpochs) else "raw"
+        # A cohort keeps its subjects' numbers, which a study file may name.
+        own = file.name if file.name.startswith("sub-") else f"simulated-{number + 1}_{kind}.fif"
+        files.append(folder / own)
         recording.save(files[-1], overwrite=True, verbose="error")
     credit = "SIMULATED data stand in for the real ones: every result from them is simulated."
     return replace(sources.local, files=files, title="SIMULATED data", credit=credit)
@@ -120,14 +123,18 @@ def _simulate_visual(number, events):
 
 
 def _simulate_sides(number, events):
-    raw = er.simulate_conditions(size=15, n_trials=40, output="raw", rng=number, **_CAP).data
-    raw.annotations.rename(dict(zip("ba", events, strict=True)))
+    raw = _two_conditions(number, effect="none", n_trials=40, tmax=0.5)
+    raw.annotations.rename(dict(zip("ab", events, strict=True)))
+    _add_wave(raw, events[0], {"P8": -9, "P4": -6, "PO4": -6}, latency=0.22, width=0.03)
+    _add_wave(raw, events[1], {"P7": -9, "P3": -6, "PO3": -6}, latency=0.22, width=0.03)
     return mne.Epochs(raw, tmin=-0.3, tmax=0.5, baseline=None, preload=True, verbose="error")
 
 
 def _simulate_oddball(number, events):
-    raw = _two_conditions(number, size=8, n_trials=(80, 15), source="Pz", tmax=0.8)
-    raw.annotations.rename(dict(zip("ba", events, strict=True)))
+    raw = _two_conditions(number, effect="none", n_trials=(15, 80), tmax=0.8)
+    raw.annotations.rename(dict(zip("ab", events, strict=True)))
+    size = np.random.default_rng(number).uniform(0, 10)
+    _add_wave(raw, events[0], {"Pz": size, "Cz": 0.7 * size}, latency=0.45, width=0.12)
     return raw.pick(["Fz", "Cz", "Pz"])
 
 
@@ -156,6 +163,12 @@ def _simulate_resting(number, _):
     options = {"amplitude_uv": 0, "noise_uv": 8 if number % 2 else 10, "montage": "biosemi16"}
     raw = er.simulate_subject(n_trials=70, sfreq=128, output="raw", rng=number, **options).data
     return raw.set_annotations(None)
+
+
+def _add_wave(raw, event, peaks_uv, latency, width):
+    peaks = raw.annotations.onset[raw.annotations.description == event] + latency
+    wave = np.exp(-0.5 * ((raw.times[:, np.newaxis] - peaks) / width) ** 2).sum(axis=1)
+    raw.apply_function(lambda x, ch_name: x + 1e-6 * peaks_uv[ch_name] * wave, picks=list(peaks_uv))
 
 
 def _two_conditions(number, **options):
