@@ -72,9 +72,13 @@ def _of_signals(source: Any, name: str, settings: PopulationSettings) -> Entry:
             "mne.EvokedArray."
         )
     with quiet():
-        runs = open_runs(source, averages=True)
-    first, window = runs[0].recording, {"tmin": settings.tmin, "tmax": settings.tmax}
-    if not runs[0].continuous:
+        first = (
+            source
+            if isinstance(source, mne.Evoked)
+            else open_runs(source, averages=True)[0].recording
+        )
+    window = {"tmin": settings.tmin, "tmax": settings.tmax}
+    if not (continuous := isinstance(first, mne.io.BaseRaw)):
         if "tmin" not in settings.model_fields_set and not first.tmin <= 0 < first.tmax:
             window["tmin"] = float(first.tmin)
         if math.isinf(settings.tmax):
@@ -110,11 +114,8 @@ def _of_signals(source: Any, name: str, settings: PopulationSettings) -> Entry:
         trials.notes,
         _person(first.info),
         trials.epoch_span,
-        {
-            step: read(source if isinstance(source, mne.Evoked) else first)
-            for step, read in _PREPARATION.items()
-        },
-        runs[0].continuous,
+        {step: read(first) for step, read in _PREPARATION.items()},
+        continuous,
     )
 
 

@@ -149,14 +149,12 @@ def _scan(view: View, regions: Sequence[Array], design: Signs | Arms) -> tuple[A
         values = values / scales[:, np.newaxis, :, np.newaxis, np.newaxis]
     values, n_rows = _normalized(values), 1 + design.n_resamples
     of_features = design.moments(view.bank.apply(values))
-    of_points = design.moments(values.reshape(*values.shape[:3], -1))
     families = view.bank.families
     n = design.sizes(np.isfinite(values[:, 0, :, 0, 0])).T.astype(np.float32)
     pooling = np.eye(families.max() + 1, dtype=np.float32)[families]
     pooling /= pooling.sum(axis=0)
-    members = np.stack([np.isin(np.arange(values.shape[2]), region) for region in regions])
-    peaks, sums = np.empty((values.shape[2], n_rows)), np.empty((len(regions), n_rows))
-    for rows in chunks(n_rows, max(values[0].size, values.shape[2] * len(families))):
+    peaks = np.empty((values.shape[2], n_rows))
+    for rows in chunks(n_rows, values.shape[1] * values.shape[2] * len(families)):
         difference, variance = of_features(rows)
         raw = np.einsum("rkef,rkef->ref", difference, difference)
         # A few subjects give a poor variance. Features of one width share theirs.
@@ -173,11 +171,27 @@ def _scan(view: View, regions: Sequence[Array], design: Signs | Arms) -> tuple[A
         top = squares.max(axis=-1, keepdims=True)
         soft = np.exp(np.maximum(squares - top, -30)).mean(axis=-1)
         peaks[:, rows] = (top[..., 0] + np.log(soft)).T
-        # For signs, this is 1 plus a multiple of the inner products of different subjects' effects.
-        difference, variance = of_points(rows)
+    return peaks, _sums(values.reshape(*values.shape[:3], -1), regions, design), best
+
+
+def _sums(values: Array, regions: Sequence[Array], design: Signs | Arms) -> Array:
+    """Return each region's summed squared differences over their summed variances."""
+    sums = np.empty((len(regions), 1 + design.n_resamples))
+    if isinstance(design, Signs):
+        # That is 1 plus a multiple of the inner products of different subjects' effects.
+        for index, region in enumerate(regions):
+            flat = np.nan_to_num(values[:, :, region], copy=False).reshape(len(values), -1)
+            products = flat @ flat.T
+            sums[index] = np.vecdot(design.signs @ products, design.signs)
+            sums[index] /= products.trace() + _TINY
+        return sums
+    members = np.stack([np.isin(np.arange(values.shape[2]), region) for region in regions])
+    moments = design.moments(values)
+    for rows in chunks(sums.shape[1], values[0].size):
+        difference, variance = moments(rows)
         squares = np.einsum("rkef,rkef->er", difference, difference).astype(float)
         sums[:, rows] = members @ squares / (members @ variance.sum(axis=-1).T + _TINY)
-    return peaks, sums, best
+    return sums
 
 
 def _decide(peaks: Array, sums: Array, regions: Sequence[Array]) -> list[Tests]:
