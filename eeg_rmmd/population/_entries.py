@@ -114,7 +114,8 @@ def _of_signals(source: Any, name: str, settings: PopulationSettings) -> Entry:
         trials.notes,
         _person(first.info),
         trials.epoch_span,
-        {step: read(first) for step, read in _PREPARATION.items()},
+        {step: read(first) for step, read in _PREPARATION.items()}
+        | dict(zip(("high-pass filter", "low-pass filter"), trials.passband, strict=True)),
         continuous,
     )
 
