@@ -5,11 +5,16 @@ theme:
   features: [navigation.sections, content.code.copy]
 nav:
   - Start: index.md
-  - Using it:
+  - Your data:
       - Inputs: inputs.md
-      - Outputs: outputs.md
+      - File formats: formats.md
       - Electrode groups: groups.md
-      - Contrasts: contrasts.md
+  - Analyses:
+      - One subject: outputs.md
+      - Two conditions: contrasts.md
+      - Several conditions: several-conditions.md
+      - A value for each trial: predictor.md
+      - The population: population.md
       - Studies: studies.md
       - Tests on arrays: tests.md
       - Simulator: simulator.md
@@ -21,6 +26,7 @@ nav:
       - The paper, measured: validation.md
       - Performance: performance.md
   - Reference:
+      - Coming from 0.1: changes.md
       - API: api.md
       - Architecture: architecture.md
 validation:
