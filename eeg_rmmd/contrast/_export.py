@@ -15,7 +15,7 @@ from .._core._typing import Array
 if TYPE_CHECKING:
     from nibabel import Nifti1Image
 
-    from ._result import Comparison
+    from ._comparison import Comparison
 
 _PIXELS = 32
 _VOXEL_MM = (4.25, 5.375)

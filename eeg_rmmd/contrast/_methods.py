@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from .._core._words import count, list_names
+from .._core._words import count
+from ..results._preparation import preparation
 from ._text import resolution, span, title
 
 if TYPE_CHECKING:
@@ -51,7 +52,7 @@ def methods(result: "Comparison") -> str:
     sentences = [
         f"We compared {title(result)} at {count(len(result.ch_names), 'electrode')} with eeg_rmmd "
         f"{versions['eeg_rmmd']} and MNE-Python {versions['mne']}.",
-        f"Preparation: {'; '.join(_preparation(result))}." * (not result._is_given_power),
+        prepared(result) * (not result._is_given_power),
         f"Each trial of each electrode was described by {features} {span(result)}.",
         f"{resolution(result)}." * bool(settings["bands"]),
         f"The baseline had the same length and ended at {settings['baseline_end']:g} s, and each "
@@ -81,28 +82,6 @@ def _fused(result: "Comparison") -> str:
     )
 
 
-def _preparation(result: "Comparison") -> list[str]:
-    settings = result.settings
-    wording = {
-        "l_freq": "a high-pass filter at {:g} Hz",
-        "h_freq": "a low-pass filter at {:g} Hz",
-        "resample": "resampling to {:g} Hz",
-        "reject_uv": "rejection of trials above {:g} µV peak to peak",
-    }
-    steps = [text.format(settings[key]) for key, text in wording.items() if settings[key]]
-    reference, baseline = settings["reference"], settings["baseline"]
-    if isinstance(reference, str):
-        steps.append(
-            "the average reference" if reference == "average" else "the recording's reference"
-        )
-    else:
-        steps.append(f"{list_names(reference)} as the reference")
-    if result.design != "baseline" and baseline == "auto":
-        # Release 0.1 did not record which kind the input was.
-        if (continuous := result.provenance.get("continuous")) is not False:
-            which = "" if continuous else "for continuous recordings, "
-            steps.append(f"{which}baseline correction from -0.2 to 0 s")
-    elif result.design != "baseline" and baseline:
-        start, end = ("the epoch's edge" if time is None else f"{time:g} s" for time in baseline)
-        steps.append(f"baseline correction from {start} to {end}")
-    return steps
+def prepared(result: "Comparison") -> str:
+    """Return the sentence on how the trials were prepared."""
+    return f"The data were {preparation(result.settings, result.provenance.get('continuous'))}."

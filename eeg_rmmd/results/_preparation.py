@@ -3,14 +3,19 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..trials._window import AUTO_BASELINE
+
 
 def joined(items: Sequence[str]) -> str:
     """Return "a, b and c"."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def preparation(settings: Mapping[str, Any]) -> str:
-    """Return what follows "The data were", from a result's recorded settings."""
+def preparation(settings: Mapping[str, Any], continuous: bool | None = None) -> str:
+    """Return what follows "The data were", from a result's recorded settings.
+
+    ``continuous`` says whether the trials were cut from continuous data. None is for unknown.
+    """
     low, high, reference = (settings.get(key) for key in ("l_freq", "h_freq", "reference"))
     steps = []
     if low and high:
@@ -24,12 +29,15 @@ def preparation(settings: Mapping[str, Any]) -> str:
     else:
         sites = [reference] if isinstance(reference, str) else list(reference or ())
         steps.append(f"re-referenced to {'the average' if sites == ['average'] else joined(sites)}")
-    baseline = None if settings.get("against_baseline") else settings.get("baseline")
+    baseline = settings.get("baseline")
+    if settings.get("against_baseline") or settings.get("segment"):
+        baseline = None
+    proviso = " unless already epoched" if baseline == "auto" and continuous is None else ""
     if baseline == "auto":
-        steps.append("corrected for the baseline from -0.2 to 0 s unless already epoched")
-    elif baseline:
+        baseline = None if continuous is False else AUTO_BASELINE
+    if baseline:
         start, end = ("the epoch's edge" if time is None else f"{time:g} s" for time in baseline)
-        steps.append(f"corrected for the baseline from {start} to {end}")
+        steps.append(f"corrected for the baseline from {start} to {end}{proviso}")
     limit = settings.get("reject_uv")
     return joined(steps) + (
         f", and trials above {limit:g} µV peak to peak were dropped" if limit else ""

@@ -46,9 +46,7 @@ def methods(result: "SubjectResult") -> str:
 def _data_methods(result: "SubjectResult") -> list[str]:
     settings, versions = result.settings, result.provenance["versions"]
     events = f" of {listed([repr(e) for e in settings['events']])}" if settings["events"] else ""
-    # Z-scoring removes any baseline, so the default one needs no mention.
-    is_idle = settings["baseline"] == "auto" and _is_z_scored(settings)
-    prepared = preparation(settings | {"baseline": None} if is_idle else settings)
+    prepared = preparation(settings, result.provenance.get("continuous"))
     sentences = [
         f"We analysed {result.n_trials} trials{events} at {len(result.ch_names)} electrodes with "
         f"eeg_rmmd {versions['eeg_rmmd']} and MNE-Python {versions['mne']}.",

@@ -215,7 +215,7 @@ def analyze_trials(
         sigma=found.sigma,
         settings=recorded(settings.model_copy(update=used))
         | {"visual_field_chosen": settings.visual_field is not None},
-        provenance=provenance(trials.inputs),
+        provenance=provenance(trials.inputs) | {"continuous": trials.epoch_span is None},
         pattern_share=None if steady is None else steady.share,
         rival_seed=None if rival is None else names[rival],
         rival_share=None if steady is None else steady.rival_share,

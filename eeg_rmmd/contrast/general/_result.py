@@ -10,7 +10,7 @@ from ..._core._typing import Array
 from ..._core._words import count, list_names
 from .. import _text as words
 from .._comparison import Comparison
-from .._methods import _fused, _preparation
+from .._methods import _fused, prepared
 from .._settings import SCALP
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ class General(Comparison):
         sentences = [
             f"We tested {self._title()} at {count(len(self.ch_names), 'electrode')} with eeg_rmmd "
             f"{versions['eeg_rmmd']} and MNE-Python {versions['mne']}.",
-            f"Preparation: {'; '.join(_preparation(self))}.",
+            prepared(self),
             f"Each trial of each electrode was described by {features} {words.span(self)}.",
             _fused(self),
             before,

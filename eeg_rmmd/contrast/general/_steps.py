@@ -171,5 +171,5 @@ def describe(
         "sd": sd,
         "before_sd": before_sd,
         "settings": recorded(settings.model_copy(update=used)),
-        "provenance": provenance(trials.inputs),
+        "provenance": provenance(trials.inputs) | {"continuous": trials.epoch_span is None},
     }
