@@ -46,6 +46,8 @@ def load_trials(
     codes, or those of a trigger channel, and chooses them unless ``preparation.events`` does.
     ``segment`` cuts the chosen annotations, or else all the data, into pieces of so many seconds.
     Each piece is a trial's whole window, without a baseline: see `cut_segments` for its metadata.
+    ``averages`` also admits an Evoked, a mapping of names to Evoked and a file of averages. Each
+    counts as a trial, whose event is its name or else its comment.
     ``lead_in=False`` saves reading the samples before the window, which only figures show.
     ``copies`` is how often the analysis will hold the trials, which must fit in memory. ``fits``
     is given the largest shape that the trials can have before any is read, and may refuse it.
@@ -127,15 +129,6 @@ def load_trials(
         lead=lead,
         **described,
     )
-
-
-def load_averages(source: Any, preparation: Preparation) -> Trials:
-    """Return one subject's trials for a test across subjects, where an average counts as a trial.
-
-    ``source`` is whatever `load_trials` takes, or an Evoked, a mapping of names to Evoked, a file
-    of averages, or a sequence of them. An average's event is its name, or else its comment.
-    """
-    return load_trials(source, preparation, averages=True)
 
 
 def _describe(runs: list[Run], preparation: Preparation, sfreq: float) -> dict[str, Any]:

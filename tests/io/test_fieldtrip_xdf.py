@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy.io import savemat
 
 import eeg_rmmd as er
-from eeg_rmmd.trials._load import load_averages
+from eeg_rmmd.trials._load import load_trials
 from eeg_rmmd.trials._preparation import Preparation
 
 NAMES = ["Fz", "Cz", "Pz"]
@@ -84,7 +84,10 @@ def test_matlab_files_without_one_set_of_trials(tmp_path, load):
         savemat(tmp_path / "s1.mat", variables)
         with pytest.raises(er.InputError, match=message):
             load(tmp_path / "s1.mat")
-    assert load_averages(tmp_path / "s1.mat", Preparation()).events.tolist() == ["left", "right"]
+    assert load_trials(tmp_path / "s1.mat", Preparation(), averages=True).events.tolist() == [
+        "left",
+        "right",
+    ]
 
 
 def chunk(tag, stream, content):

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from eeg_rmmd import InputError
-from eeg_rmmd.trials._load import load_averages, load_trials
+from eeg_rmmd.trials._load import load_trials
 from eeg_rmmd.trials._preparation import Preparation
 from eeg_rmmd.trials._trials import explain_losses
 
@@ -57,7 +57,7 @@ def test_averages_open_only_for_a_population(make_epochs, load, tmp_path):
     expected = load(epochs, events="right").data.mean(axis=0, keepdims=True)
     turned = right.copy().reorder_channels(right.ch_names[::-1]).crop(-0.1)
     for source in (file, right, [left, right], {"x": left, "right": turned}):
-        trials = load_averages(source, Preparation.parse(events="right"))
+        trials = load_trials(source, Preparation.parse(events="right"), averages=True)
         assert_allclose(trials.data, expected, atol=1e-11)
         assert (trials.averaged, trials.metadata["nave"].tolist()) == (True, [15])
         with pytest.raises(InputError, match=r"an average.*compare_population"):
@@ -68,7 +68,7 @@ def test_averages_given_as_epochs_are_warned_of(make_epochs, load, said):
     epochs = make_epochs()
     epochs.metadata = pd.DataFrame({"nave": [30] * 20})
     assert "use compare_population" in said(load(epochs), "averages")
-    assert said(load_averages(epochs, Preparation()), "averages") == ""
+    assert said(load_trials(epochs, Preparation(), averages=True), "averages") == ""
 
 
 def test_a_refusal_says_where_the_trials_went(make_raw, load):
