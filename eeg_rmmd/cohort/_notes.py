@@ -1,7 +1,7 @@
 """What a reader of a cohort's results must be warned of."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -123,3 +123,18 @@ def comparison_notes(
                 "with fewer trials, so its p-values can be too small."
             )
             yield Note("warning", "trial counts", name, message)
+
+
+def order_notes(confounded: Iterable[Mapping[str, str]]) -> Iterator[Note]:
+    """Warn of each contrast in which some subjects' own tests cannot tell condition from time."""
+    subjects: dict[str, list[str]] = {}
+    for step in confounded:
+        subjects.setdefault(step["contrast"], []).append(step["subject"])
+    for name, names in subjects.items():
+        message = (
+            f"In the contrast {name}, the single subjects' tests cannot tell condition from time "
+            f"({list_names(names, 4)}), so their findings, and the test for a difference in at "
+            "least one subject, may be drift. The test in the population is valid if the order of "
+            "the conditions was balanced across subjects."
+        )
+        yield Note("warning", "order", name, message)

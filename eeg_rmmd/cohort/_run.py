@@ -85,6 +85,7 @@ def combine_members(
     counts = caution.trial_counts(subjects, electrodes, rows)
     found = [*notes, *caution.cohort_notes(subjects, electrodes, rows, counts, alpha)]
     found += caution.field_notes(settings, len(own))
+    found += caution.order_notes(key for key, one in others if one.confounded)
     found += caution.contrast_power_notes(contrasts, floors, alpha)
 
     maps = dict(measure_maps(subjects, electrodes, rows)) if comparisons else {}

@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from .._core._typing import Array
+from ..contrast._units import CONFOUNDED
 from ..results._notes import warning_messages
 
 SUBJECT_COLUMNS = (
@@ -32,6 +33,7 @@ class Summary:
     positions: Array
     n_trials: tuple[int, ...]  # for a contrast, those of a and of b
     warnings: tuple[str, ...]
+    confounded: bool  # whether its own test could not tell condition from time
     settings: dict[str, str]  # as they were applied, each as JSON
 
     @classmethod
@@ -44,6 +46,7 @@ class Summary:
             positions=np.array(values["positions"], dtype=float),
             n_trials=tuple(values["n_trials"]),
             warnings=tuple(values["warnings"]),
+            confounded=values["confounded"],
             settings={
                 sys.intern(key): sys.intern(json.dumps(value))
                 for key, value in values["settings"].items()
@@ -67,6 +70,7 @@ def summarize(result: Any) -> dict[str, Any]:
         "positions": result.positions.tolist(),
         "n_trials": np.ravel(result.n_trials).tolist(),
         "warnings": warning_messages(result.notes),
+        "confounded": bool(result.notes["kind"].isin(CONFOUNDED).any()),
         "settings": {key: value for key, value in result.settings.items() if key != "rng"},
     }
 

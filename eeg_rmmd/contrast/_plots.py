@@ -89,7 +89,7 @@ def _signed_map(result: "ContrastResult") -> tuple[Array, str, str]:
     if np.isnan(latency):
         latency = result.times[np.abs(difference[result.ch_names.index(top["electrode"])]).argmax()]
     near = np.abs(result.times - latency) <= _AROUND + 0.5 / result.sfreq
-    title = f"Waveform near {1000 * latency:z.0f} ms"
+    title = f"Waveform, {1000 * latency:z.0f} ± {1000 * _AROUND:g} ms"
     return difference[:, near].mean(axis=1), title, f"µ{result.data_unit}"
 
 

@@ -2,6 +2,7 @@
 
 import html
 import json
+import shutil
 
 import pandas as pd
 import pytest
@@ -98,6 +99,8 @@ def test_conditions_can_lie_in_separate_files_or_sessions(data, tmp_path, no_fig
     result = run(data, tmp_path / "files", APART, "{subject}_ses*.fif", overrides=lacking)
     assert result.population["x"].n_subjects == [7]
     assert "not in the contrast x: p0" in result.summary()
+    # These files were cut from one recording, in which the conditions alternate at random.
+    assert "condition from time" not in result.summary()
     for contrast, files, message in (
         (APART, "p*.fif", "mark the subject in files"),
         (APART | {"b_files": "*ses*"}, "{subject}_ses*.fif", "fits both"),
@@ -132,3 +135,12 @@ def test_a_folder_of_an_earlier_release_is_redone_once(data, tmp_path, no_figure
     assert er.plan_study(study, out=tmp_path)["reason"].tolist() == ["made by version 0.1.0"]
     assert not er.run_study(study, out=tmp_path, engine="serial").failed
     assert not er.plan_study(study, out=tmp_path)["run"].any()
+
+
+def test_the_summary_says_when_subjects_cannot_tell_condition_from_time(data, tmp_path, no_figures):
+    for number, when in enumerate(("pre", "post")):
+        shutil.copy(data / f"s{number}-epo.fif", tmp_path / f"anna_ses-{when}_x-epo.fif")
+    result = run(tmp_path, tmp_path / "out", APART, "{subject}_ses*.fif")
+    assert (
+        "x, the single subjects' tests cannot tell condition from time (anna)" in result.summary()
+    )
