@@ -21,7 +21,7 @@ _SUBJECTS = 10
 Shape = tuple[int, int, int]  # electrodes, trials and samples
 
 
-def _population(epochs: Any, **options: Any) -> object:
+def _population(epochs: Any, /, **options: Any) -> object:
     a, b = ([epochs[event][i::_SUBJECTS] for i in range(_SUBJECTS)] for event in "ab")
     return er.compare_population(a, b, **options)
 

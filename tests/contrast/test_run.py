@@ -305,7 +305,7 @@ def test_left_against_right_targets_marks_p8(data_dir):
 
 
 def test_task_against_rest_marks_the_motor_cortex(data_dir):
-    runs = sorted((data_dir / "physionet").glob("S001R*.edf"))
+    runs = [data_dir / f"physionet/S001R{run:02}.edf" for run in (3, 4, 7, 8, 11, 12)]
     options = {"reference": "average", "l_freq": 8, "h_freq": 30, "tmin": 1, "tmax": 3}
     marked = er.compare_conditions(["T1", "T2"], "T0", recording=runs, **options).significant[
         "rmmd"

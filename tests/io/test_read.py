@@ -60,7 +60,12 @@ def test_vendor_files_open_with_the_right_electrodes(data_dir, file):
 
 
 def test_physionet_runs(data_dir, load):
-    files = sorted(data_dir.glob("physionet/*.edf"))
+    files = sorted(
+        [
+            *data_dir.glob("physionet/S00[1-4]R0[34].edf"),
+            *(data_dir / f"physionet/S001R{run:02}.edf" for run in (7, 8, 11, 12)),
+        ]
+    )
     assert len(files) == 12
     trials = load(files, events=["T1", "T2"])
     assert trials.data.shape == (12 * 15, 64, 49)

@@ -136,8 +136,11 @@ def test_a_study_in_which_all_fail_still_has_its_report(study):
 
 def test_pictures_are_categorized_at_the_back_of_the_head(data_dir, tmp_path, no_figures):
     # Henri Begleiter, SUNY Health Center at Brooklyn; Zhang et al. 1995.
+    numbers = {"a": (364, 368, 370, 371, 375, 377), "c": (337, 339, 341, 342, 345, 347)}
     study = {
-        "files": data_dir / "pictures" / "*-epo.fif",
+        "files": [
+            data_dir / f"pictures/co2{k}0000{n}-epo.fif" for k in numbers for n in numbers[k]
+        ],
         "visual_field": "both",
         "subject_reports": False,
         "comparisons": {"alcoholism": {"a": "co2a*", "b": "co2c*"}},
@@ -153,7 +156,7 @@ def test_pictures_are_categorized_at_the_back_of_the_head(data_dir, tmp_path, no
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")  # mne-bids, about the recordings' dates
 def test_physionet_in_bids_differs_from_rest_at_c3(data_dir, tmp_path, no_figures):
     # Schalk et al. 2004; PhysioNet, Goldberger et al. 2000.
-    for file in (data_dir / "physionet").glob("*R0[34].edf"):
+    for file in (data_dir / "physionet").glob("S00[1-4]R0[34].edf"):
         path = mne_bids.BIDSPath(file.stem[1:4], task="motor", run=file.stem[5:], root=tmp_path)
         mne_bids.write_raw_bids(mne.io.read_raw_edf(file, verbose=False), path, verbose=False)
     ready = (Path(__file__).parents[2] / "pipelines/studies/physionet.toml").read_text("utf-8")
