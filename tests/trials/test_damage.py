@@ -121,7 +121,10 @@ def test_a_seed_with_a_bad_contact(simulated, load):
 
 
 def test_only_the_damaged_real_recordings_get_warnings(data_dir, load):
-    files = [*data_dir.glob("*/*-epo.fif"), data_dir / "eeglab/eeglab_data_epochs_ica.set"]
+    subjects = "a0000364 a0000368 a0000370 a0000371 a0000375 a0000377 c0000337 c0000339 c0000341"
+    names = [f"pictures/co2{n}-epo.fif" for n in f"{subjects} c0000342 c0000345 c0000347".split()]
+    names += ["cueing/cueing-epo.fif", "eeglab/eeglab_square-epo.fif"]
+    files = [data_dir / name for name in (*names, "eeglab/eeglab_data_epochs_ica.set")]
     assert len(files) == 15
     found = {}
     for file in files:
