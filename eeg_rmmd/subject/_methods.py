@@ -46,7 +46,9 @@ def methods(result: "SubjectResult") -> str:
 def _data_methods(result: "SubjectResult") -> list[str]:
     settings, versions = result.settings, result.provenance["versions"]
     events = f" of {listed([repr(e) for e in settings['events']])}" if settings["events"] else ""
-    prepared = preparation(settings, result.provenance.get("continuous"))
+    # Z-scoring removes any baseline, so the default one needs no mention.
+    continuous = not _is_z_scored(settings) and result.provenance.get("continuous")
+    prepared = preparation(settings, continuous)
     sentences = [
         f"We analysed {result.n_trials} trials{events} at {len(result.ch_names)} electrodes with "
         f"eeg_rmmd {versions['eeg_rmmd']} and MNE-Python {versions['mne']}.",
