@@ -43,7 +43,9 @@ def plot_time_frequency(
         scale = draw_time_frequency(
             ax, times, result.map_freqs, values, marked=marked[row], **shared
         )
-        ax.set(title=state(result, name), ylabel=ax.get_ylabel() * (ax is panels[0]))
+        # An outline around everything is lost in the frame.
+        title = state(result, name) + " as a whole" * bool(marked[row].all())
+        ax.set(title=title, ylabel=ax.get_ylabel() * (ax is panels[0]))
     add_colorbar(scale, panels, f"{minus(result)} ({result._power_unit})")
     return finish(figure, show)
 

@@ -186,6 +186,20 @@ def test_guess_the_number_has_a_p300_at_pz(data_dir):
     assert 0.25 < cluster["tmin"] < 0.4 < 0.6 < cluster["tmax"]
 
 
+@pytest.mark.filterwarnings("ignore:The conditions differ in their")  # three subjects' filters do
+def test_alpha_at_the_back_is_weaker_in_arithmetic_than_in_the_rest_before_it(data_dir):
+    # Zyma et al. 2019, Data 4:14. The order is fixed, so this may also be an effect of time.
+    task, rest = (
+        [data_dir / "arithmetic" / f"sub-{number:02d}_{state}_raw.fif" for number in range(12)]
+        for state in ("arithmetic", "rest")
+    )
+    result = er.compare_population(task, rest, segment=2.0, picks=["Fz", "O1", "O2"])
+    best = result.electrodes.set_index("electrode").loc[result.significant[0]]
+    assert best.name in ("O1", "O2")
+    assert best["fmin"] < 10 < best["fmax"]
+    assert -3 < best["difference"] < -1
+
+
 def test_segments_of_continuous_recordings_are_tested_on_their_spectra(made):
     def continuous(cohort):
         return [mne.io.RawArray(np.hstack(list(e.get_data())), e.info) for e in cohort]

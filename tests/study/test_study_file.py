@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import eeg_rmmd as er
+from eeg_rmmd._kinds import kind_of
 from eeg_rmmd.cli import main
 from eeg_rmmd.contrast._settings import ContrastSettings
 from eeg_rmmd.study._plan import make_plan
@@ -146,6 +147,17 @@ def test_a_study_file_of_version_0_1_keeps_its_meaning(tmp_path):
     assert list(steps) == ["", "faces"]
     assert (loaded.settings.runs, loaded.settings.used_engine) == (("1", "2"), "slurm")
     assert loaded.settings.comparisons["diagnosis"].measures == ("response", "faces:entropy")
+
+
+def test_a_study_file_of_version_0_2_keeps_its_meaning():
+    loaded = load_study(Path(__file__).with_name("study-0.2.toml"))
+    steps = loaded.steps({})
+    kinds = ["subject", "time-resolved", "contrast", "many", "predictor"]
+    assert list(map(kind_of, steps.values())) == kinds
+    assert (steps[""].seed_rule, steps[""].stability) == ("repeatability", False)
+    assert (steps["when"].correction, steps["when"].unit) == ("cluster", "block")
+    assert (steps["rest"].segment, steps["speed"].predictor) == (2, "rt")
+    assert loaded.settings.group.correction == "cluster"
 
 
 @pytest.mark.parametrize("name", ["simulated", "physionet", "bids", "slurm"])
