@@ -9,7 +9,7 @@ from .._core._resources import count_workers
 from .._core._settings import recorded
 from .._core._typing import Array
 from ..results._notes import notes_table, warn_of
-from ..results._storage import provenance
+from ..results._storage import trial_provenance
 from ..stats._validate import as_generator, as_penalties
 from ..stats.conditions._scan import Scores, check_reach, check_scan_memory
 from ..stats.designs._blocks import BlockDesign, two_condition_blocks
@@ -128,7 +128,7 @@ def describe(
         "times": conditions.times,
         **averages(conditions, plan.shares),
         "settings": recorded(settings.model_copy(update=used)),
-        "provenance": provenance(source.inputs) | {"continuous": source.epoch_span is None},
+        "provenance": trial_provenance(source),
     }
 
 

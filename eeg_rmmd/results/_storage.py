@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Iterable
 from html import escape
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import mne
 import numpy as np
@@ -21,6 +21,9 @@ from .._core._paths import user_path
 from .._core._tsv import write_tsv
 from .._core._typing import Array, PathLike
 from .._kinds import KINDS, load
+
+if TYPE_CHECKING:
+    from ..trials._trials import Trials
 
 FORMAT_VERSION = 2
 _HEADER, _ARRAYS = "result.json", "arrays.npz"
@@ -174,6 +177,11 @@ def provenance(inputs: Iterable[dict[str, str]]) -> dict[str, Any]:
     versions = {"eeg_rmmd": __version__, "python": platform.python_version()}
     versions |= {module.__name__: module.__version__ for module in (mne, np, scipy, pd)}
     return {"inputs": list(inputs), "versions": versions}
+
+
+def trial_provenance(trials: "Trials") -> dict[str, Any]:
+    """Record that for one subject's trials, and whether they were cut from continuous data."""
+    return provenance(trials.inputs) | {"continuous": trials.epoch_span is None}
 
 
 def _defaults(result: type[StoredResult]) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from .._core._resources import count_workers
 from .._core._settings import recorded, takes
 from ..io._files import subject_name
 from ..results._notes import notes_table, warn_of
-from ..results._storage import provenance
+from ..results._storage import trial_provenance
 from ..sensors._channels import require_positions
 from ..sensors._groups import assign_groups
 from ..sensors._names import resolve_names
@@ -215,7 +215,7 @@ def analyze_trials(
         sigma=found.sigma,
         settings=recorded(settings.model_copy(update=used))
         | {"visual_field_chosen": settings.visual_field is not None},
-        provenance=provenance(trials.inputs) | {"continuous": trials.epoch_span is None},
+        provenance=trial_provenance(trials),
         pattern_share=None if steady is None else steady.share,
         rival_seed=None if rival is None else names[rival],
         rival_share=None if steady is None else steady.rival_share,

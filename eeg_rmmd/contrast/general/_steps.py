@@ -14,7 +14,7 @@ from ..._core._settings import recorded
 from ..._core._typing import Array
 from ...results._notes import notes_table
 from ...results._signed import mean_log_power
-from ...results._storage import provenance
+from ...results._storage import trial_provenance
 from ...sensors._names import resolve_names
 from ...stats._validate import as_generator
 from ...stats.conditions._fused import Fused
@@ -171,5 +171,5 @@ def describe(
         "sd": sd,
         "before_sd": before_sd,
         "settings": recorded(settings.model_copy(update=used)),
-        "provenance": provenance(trials.inputs) | {"continuous": trials.epoch_span is None},
+        "provenance": trial_provenance(trials),
     }
